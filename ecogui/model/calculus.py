@@ -1,0 +1,136 @@
+"""Exact derivatives of formulas, and what their shape says about zeros and rounding."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from ecogui.model.expression import ONE, STEPS, TWO, ZERO, Expr, fold, literal, node, number, walk
+
+_SLOPES: dict[str, Callable[[Expr], Expr]] = {
+    "exp": lambda u: node("exp", u),
+    "log": lambda u: ONE / u,
+    "log10": lambda u: ONE / (u * number(math.log(10))),
+    "sqrt": lambda u: ONE / (TWO * node("sqrt", u)),
+    "abs": lambda u: node("sign", u),
+    "sin": lambda u: node("cos", u),
+    "cos": lambda u: -node("sin", u),
+    "tan": lambda u: ONE / node("cos", u) ** TWO,
+    "asin": lambda u: ONE / node("sqrt", ONE - u**TWO),
+    "acos": lambda u: -(ONE / node("sqrt", ONE - u**TWO)),
+    "atan": lambda u: ONE / (ONE + u**TWO),
+    "sinh": lambda u: node("cosh", u),
+    "cosh": lambda u: node("sinh", u),
+    "tanh": lambda u: ONE - node("tanh", u) ** TWO,
+}
+_ZERO_AT_ZERO = {"neg", "sqrt", "abs", "sign", "sin", "tan", "asin", "atan", "sinh", "tanh"}
+
+
+def derivatives(formulas: Sequence[Expr], direction: Mapping[Expr, Expr]) -> list[Expr]:
+    """The derivative of each formula when every leaf in `direction` changes at the rate given for it."""
+
+    def visit(current: Expr, slopes: list[Expr]) -> Expr:
+        if all(slope is ZERO for slope in slopes) or current.op in STEPS:
+            return direction.get(current, ZERO)
+        return _chain_rule(current, slopes)
+
+    return fold(formulas, visit)
+
+
+def jacobian(formulas: Sequence[Expr], leaves: Sequence[Expr]) -> list[Expr]:
+    """d formulas[i] / d leaves[j], row by row."""
+    columns = [derivatives(formulas, {leaf: ONE}) for leaf in leaves]
+    return [column[row] for row in range(len(formulas)) for column in columns]
+
+
+def _chain_rule(current: Expr, slopes: list[Expr]) -> Expr:
+    u, du = current.args[0], slopes[0]
+    if current.op in _SLOPES:
+        return du * _SLOPES[current.op](u)
+
+    v, dv = current.args[-1], slopes[-1]
+    match current.op:
+        case "neg":
+            return -du
+        case "+":
+            return du + dv
+        case "-":
+            return du - dv
+        case "*":
+            return du * v + u * dv
+        case "/":
+            return du / v - u * dv / v**TWO
+        case "^":
+            by_exponent = node("if", node("==", u, ZERO), ZERO, current * node("log", u))
+            return v * u ** (v - ONE) * du + by_exponent * dv
+        case "min" | "max":
+            return node("if", node("<=" if current.op == "min" else ">=", u, v), du, dv)
+        case "mod":
+            return du - node("floor", u / v) * dv
+        case "atan2":
+            return (v * du - u * dv) / (u**TWO + v**TWO)
+    return node("if", u, slopes[1], dv)
+
+
+def vanishes(formulas: Sequence[Expr], zeros: Collection[Expr]) -> list[bool]:
+    """Whether each formula is 0, by its shape alone, when the leaves in `zeros` are."""
+
+    def visit(current: Expr, args: list[bool]) -> bool:
+        match current.op:
+            case "*":
+                return any(args)
+            case "+" | "-" | "min" | "max":
+                return all(args)
+            case "/":
+                return args[0]
+            case "^":
+                return args[0] and (literal(current.args[1]) or 1) > 0
+            case "if":
+                return args[1] and args[2]
+        return args[0] if current.op in _ZERO_AT_ZERO else current is ZERO or current in zeros
+
+    return fold(formulas, visit)
+
+
+def singular_at_zero(formulas: Sequence[Expr], zeros: Collection[Expr]) -> bool:
+    """Whether a divisor, or the argument of a logarithm, root or switch, vanishes with `zeros`."""
+    delicate = []
+    for current in walk(formulas):
+        if current.op == "/":
+            delicate.append(current.args[1])
+        elif current.op in ("log", "log10", "sqrt", "atan2") or current.op in STEPS:
+            delicate.append(current.args[0])
+        elif current.op == "^" and (literal(current.args[1]) or 0) < 1:
+            delicate.append(current.args[0])
+    return any(vanishes(delicate, zeros))
+
+
+def magnitudes(formulas: Sequence[Expr]) -> list[Expr]:
+    """Each formula with its terms added without their signs: the scale of its rounding error."""
+
+    def visit(current: Expr, args: list[Expr]) -> Expr:
+        match current.op:
+            case "+" | "-":
+                return args[0] + args[1]
+            case "*":
+                return args[0] * args[1]
+            case "/":
+                return args[0] / node("abs", current.args[1])
+            case "neg":
+                return args[0]
+        return current if current.op == "number" else node("abs", current)
+
+    return fold(formulas, visit)
+
+
+def without_cancellation(formulas: Sequence[Expr]) -> list[Expr]:
+    """Rewrite 1 - exp(u) and log(1 + u), which lose every digit for a rare species."""
+
+    def visit(old: Expr, args: list[Expr]) -> Expr:
+        if old.op == "-" and args[0] is ONE and args[1].op == "exp":
+            return -node("expm1", *args[1].args)
+        if old.op == "-" and args[1] is ONE and args[0].op == "exp":
+            return node("expm1", *args[0].args)
+        if old.op == "log" and args[0].op == "+" and ONE in args[0].args:
+            return node("log1p", args[0].args[args[0].args[0] is ONE])
+        return node(old.op, *args, value=old.value)
+
+    return fold(formulas, visit)

@@ -1,0 +1,205 @@
+"""A model's formulas, checked and with every name resolved."""
+
+import difflib
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, reduce
+
+from ecogui.model import calculus
+from ecogui.model.errors import EquationError, InputError
+from ecogui.model.expression import (
+    FUNCTIONS,
+    TIME,
+    Expr,
+    fold,
+    node,
+    number,
+    parameter,
+    variable,
+    walk,
+)
+from ecogui.model.model import Model
+from ecogui.model.parser import builtin, canonical, is_name, parse, tokens
+
+MAX_VARIABLES = 50
+MAX_PARAMETERS = 1000
+MAX_EXPRESSIONS = 500
+MAX_OPERATIONS = 20_000
+MAX_CHAIN = 60
+
+#: Names that have a meaning unless the model defines them itself.
+CONSTANTS = {"t": TIME, "pi": number(math.pi), "π": number(math.pi)}
+_FUNCTION_HEAD = re.compile(r"\s*([^\s(]+)\s*\((.*)\)\s*")
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """d variables[i] / dt = rates[i]. Leaves are indices into `variables` and `parameters`."""
+
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+    rates: tuple[Expr, ...]
+    populations: bool
+    conserved: Expr | None = None
+
+    @cached_property
+    def leaves(self) -> list[Expr]:
+        return [variable(index) for index in range(len(self.variables))]
+
+    @cached_property
+    def jacobian(self) -> list[Expr]:
+        return calculus.jacobian(self.rates, self.leaves)
+
+    @cached_property
+    def autonomous(self) -> bool:
+        return TIME not in walk(self.rates)
+
+    @cached_property
+    def self_multiplying(self) -> list[bool]:
+        """For each variable, whether it is a factor of its own rate, so that at 0 it stays 0."""
+        return [calculus.vanishes([rate], {x})[0] for rate, x in zip(self.rates, self.leaves, strict=True)]
+
+    @cached_property
+    def singular_at_zero(self) -> bool:
+        return calculus.singular_at_zero(self.rates, set(self.leaves))
+
+
+def equations_of(model: Model) -> Equations:
+    """Parse and check the model. The same text gives the same object, so it can key a cache."""
+    return _resolve(
+        tuple(model.equations.items()),
+        tuple(model.expressions.items()),
+        tuple(model.parameters),
+        model.populations,
+        model.conserved,
+    )
+
+
+def split_head(head: str) -> tuple[str, tuple[str, ...]]:
+    """The name and the arguments in the left side of a sub-expression: "g", or "f(u, h)"."""
+    match = _FUNCTION_HEAD.fullmatch(head)
+    if match is None:
+        return head, ()
+    return match[1], tuple(argument.strip() for argument in match[2].split(","))
+
+
+@lru_cache(maxsize=64)
+def _resolve(
+    rates: tuple[tuple[str, str], ...],
+    expressions: tuple[tuple[str, str], ...],
+    parameters: tuple[str, ...],
+    populations: bool,
+    conserved: str,
+) -> Equations:
+    variables = tuple(name for name, _ in rates)
+    if not variables:
+        raise InputError("The model has no equations.")
+    for count, limit, what in (
+        (len(variables), MAX_VARIABLES, "equations"),
+        (len(parameters), MAX_PARAMETERS, "parameters"),
+        (len(expressions), MAX_EXPRESSIONS, "named expressions"),
+    ):
+        if count > limit:
+            raise InputError(f"The model has {count} {what}; the limit is {limit}.")
+    _check_names([*variables, *parameters, *(split_head(head)[0] for head, _ in expressions)])
+
+    scope = _Scope()
+    scope.leaves |= {canonical(name): variable(index) for index, name in enumerate(variables)}
+    scope.leaves |= {canonical(name): parameter(index) for index, name in enumerate(parameters)}
+    for head, text in expressions:
+        name, arguments = split_head(head)
+        _check_names(list(arguments))
+        scope.definitions[canonical(name)] = (tuple(map(canonical, arguments)), text)
+    for name, (arguments, _) in scope.definitions.items():
+        scope.expand(name, tuple(number(1) for _ in arguments))
+
+    resolved = tuple(scope.resolve(name, text, {}) for name, text in rates)
+    quantity = scope.resolve("the conserved quantity", conserved, {}) if conserved else None
+    return Equations(variables, parameters, resolved, populations, quantity)
+
+
+def _check_names(names: list[str]) -> None:
+    seen = set()
+    for name in names:
+        if not is_name(name):
+            raise InputError(f"“{name}” cannot be a name: use a letter, then letters, digits or _.")
+        if canonical(name) in seen:
+            raise InputError(f"{name} is defined twice.")
+        seen.add(canonical(name))
+
+
+@dataclass
+class _Scope:
+    """Replaces names by leaves, and sub-expressions and functions by their formulas."""
+
+    leaves: dict[str, Expr] = field(default_factory=dict)
+    definitions: dict[str, tuple[tuple[str, ...], str]] = field(default_factory=dict)
+    expanded: dict[tuple[str, tuple[Expr, ...]], Expr] = field(default_factory=dict)
+    chain: list[str] = field(default_factory=list)
+    operations: int = 0
+
+    def resolve(self, owner: str, text: str, local: Mapping[str, Expr]) -> Expr:
+        def visit(current: Expr, args: list[Expr]) -> Expr:
+            self.operations += 1
+            if self.operations > MAX_OPERATIONS:
+                raise EquationError(f"the model grows past the limit of {MAX_OPERATIONS:,} operations")
+            if current.op not in ("name", "call"):
+                return node(current.op, *args, value=current.value)
+            try:
+                return self._call(current.value, args) if args else self._name(current.value, local)
+            except _NameProblem as problem:
+                token = next(token for token in tokens(text) if token.text == current.value)
+                raise token.error(str(problem)) from None
+
+        try:
+            return fold([parse(text)], visit)[0]
+        except EquationError as error:
+            raise EquationError(error.problem, error.start, error.end, error.owner or owner) from None
+
+    def expand(self, name: str, args: tuple[Expr, ...]) -> Expr:
+        arguments, text = self.definitions[name]
+        if len(args) != len(arguments):
+            if not arguments:
+                raise _NameProblem(f"{name} is not a function; did you mean {name}*(…)?")
+            raise _NameProblem(f"{name} is a function: write {name}({', '.join(arguments)})")
+        if name in self.chain:
+            raise _NameProblem(f"{name} is defined by itself ({' → '.join([*self.chain, name])})")
+        if len(self.chain) >= MAX_CHAIN:
+            raise _NameProblem(f"named expressions are nested deeper than the limit of {MAX_CHAIN}")
+
+        if (name, args) not in self.expanded:
+            self.chain.append(name)
+            self.expanded[name, args] = self.resolve(name, text, dict(zip(arguments, args, strict=True)))
+            self.chain.pop()
+        return self.expanded[name, args]
+
+    def _name(self, name: str, local: Mapping[str, Expr]) -> Expr:
+        if name in local or name in self.leaves:
+            return local.get(name) or self.leaves[name]
+        if name in self.definitions:
+            return self.expand(name, ())
+        if name in CONSTANTS:
+            return CONSTANTS[name]
+        close = difflib.get_close_matches(name, [*self.leaves, *self.definitions], 1)
+        remedy = f"did you mean {close[0]}?" if close else "give it a value under [parameters]"
+        raise _NameProblem(f"{name} is not defined; {remedy}")
+
+    def _call(self, name: str, args: list[Expr]) -> Expr:
+        function = builtin(name)
+        if name in self.definitions and (self.definitions[name][0] or function is None):
+            return self.expand(name, tuple(args))
+        if function is None:
+            close = difflib.get_close_matches(name.lower(), FUNCTIONS, 1, cutoff=0.7)
+            remedy = f"{close[0]}(…)" if close and name not in self.leaves else f"{name}*(…)"
+            raise _NameProblem(f"{name} is not a function; did you mean {remedy}?")
+        if function in ("min", "max") and len(args) > 2:
+            return reduce(lambda left, right: node(function, left, right), args)
+        if len(args) != FUNCTIONS[function]:
+            raise _NameProblem(f"{name} takes {FUNCTIONS[function]} argument(s), not {len(args)}")
+        return node(function, *args)
+
+
+class _NameProblem(Exception):
+    """A name is misused. The caller knows where it stands in the text."""

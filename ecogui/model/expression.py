@@ -1,0 +1,152 @@
+"""Formulas as graphs of shared nodes, and the one way to walk them.
+
+Equal formulas are the same object. A named sub-expression used many times therefore costs one node, and
+every walk visits it once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+T = TypeVar("T")
+
+#: The built-in functions and how many arguments each takes.
+FUNCTIONS = {
+    **dict.fromkeys(["exp", "log", "log10", "sqrt", "abs", "sign", "heav", "floor", "ceil"], 1),
+    **dict.fromkeys(["sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"], 1),
+    **dict.fromkeys(["min", "max", "mod", "atan2"], 2),
+    "if": 3,
+}
+COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
+#: Operations whose value is constant between jumps.
+STEPS = frozenset({"sign", "heav", "floor", "ceil", "&", "|", *COMPARISONS})
+#: Operations whose value or slope jumps.
+SWITCHES = STEPS | {"if", "mod", "min", "max", "abs"}
+
+
+class Expr:
+    """One node: an operation `op` on `args`, or a leaf with a `value`.
+
+    Leaves are "number", "name" (as parsed), and "variable", "parameter" and "time" (once names are
+    resolved; the value is an index). A "call" is a use of the model's own function named by `value`.
+    The arithmetic operators drop zeros and ones; `node` builds exactly what it is given.
+    """
+
+    __slots__ = ("__weakref__", "args", "op", "value")
+
+    def __init__(self, op: str, args: tuple[Expr, ...], value: Any) -> None:
+        self.op = op
+        self.args = args
+        self.value = value
+
+    def __add__(self, other: Expr) -> Expr:
+        if self is ZERO or other is ZERO:
+            return other if self is ZERO else self
+        return self - other.args[0] if other.op == "neg" else node("+", self, other)
+
+    def __sub__(self, other: Expr) -> Expr:
+        if self is ZERO or other is ZERO:
+            return self + -other
+        if self.op == other.op == "number":
+            return number(self.value - other.value)
+        return self + other.args[0] if other.op == "neg" else node("-", self, other)
+
+    def __neg__(self) -> Expr:
+        if self is ZERO:
+            return ZERO
+        return self.args[0] if self.op == "neg" else node("neg", self)
+
+    def __mul__(self, other: Expr) -> Expr:
+        if self is ZERO or other is ZERO:
+            return ZERO
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
+        if self.op == "neg":
+            return -(self.args[0] * other)
+        if other.op == "neg":
+            return -(self * other.args[0])
+        if other.op == "/" and other.args[0] is ONE:
+            return self / other.args[1]
+        return node("*", other, self) if other.op == "number" else node("*", self, other)
+
+    def __truediv__(self, other: Expr) -> Expr:
+        if self is ZERO or other is ONE:
+            return self
+        return -(self.args[0] / other) if self.op == "neg" else node("/", self, other)
+
+    def __pow__(self, other: Expr) -> Expr:
+        if other is ZERO:
+            return ONE
+        return self if other is ONE else node("^", self, other)
+
+
+_nodes: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
+
+
+def node(op: str, *args: Expr, value: Any = None) -> Expr:
+    return _nodes.setdefault((op, args, value), Expr(op, args, value))
+
+
+def number(value: float) -> Expr:
+    return node("neg", number(-value)) if value < 0 else node("number", value=abs(float(value)))
+
+
+def name(text: str) -> Expr:
+    return node("name", value=text)
+
+
+def variable(index: int) -> Expr:
+    return node("variable", value=index)
+
+
+def parameter(index: int) -> Expr:
+    return node("parameter", value=index)
+
+
+ZERO, ONE, TWO = number(0), number(1), number(2)
+TIME = node("time")
+
+
+def walk(roots: Iterable[Expr]) -> list[Expr]:
+    """Every distinct node under `roots`, arguments first. Iterative, so that depth is no danger."""
+    order: dict[Expr, None] = {}
+    stack = [(root, False) for root in reversed(list(roots))]
+    while stack:
+        current, ready = stack.pop()
+        if ready:
+            order[current] = None
+        elif current not in order:
+            stack.append((current, True))
+            stack.extend((argument, False) for argument in reversed(current.args))
+    return list(order)
+
+
+def fold(roots: Sequence[Expr], visit: Callable[[Expr, list[T]], T]) -> list[T]:
+    """A result for each root, from `visit(node, results for its arguments)`."""
+    results: dict[Expr, T] = {}
+    for current in walk(roots):
+        results[current] = visit(current, [results[argument] for argument in current.args])
+    return [results[root] for root in roots]
+
+
+def substitute(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list[Expr]:
+    return fold(roots, lambda old, args: replacements.get(old) or node(old.op, *args, value=old.value))
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    return sum(terms, ZERO)
+
+
+def written_size(root: Expr) -> int:
+    """How many nodes the formula has when written out, without sharing."""
+    sizes: list[int] = fold([root], lambda _, args: 1 + sum(args))
+    return sizes[0]
+
+
+def literal(expression: Expr) -> float | None:
+    """The value of a plain or negated number."""
+    if expression.op == "neg" and expression.args[0].op == "number":
+        return -float(expression.args[0].value)
+    return float(expression.value) if expression.op == "number" else None

@@ -1,0 +1,105 @@
+"""Formulas as LaTeX, in the order and shape in which they were written."""
+
+import re
+from typing import NamedTuple
+
+from ecogui.model.equations import Equations, split_head
+from ecogui.model.expression import TIME, Expr, fold, name, parameter, substitute
+from ecogui.model.model import Model
+from ecogui.model.numbers import exact_text
+from ecogui.model.parser import builtin, canonical, parse
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
+    "phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
+_SPELLED = {letter: word for word, letter in GREEK.items()}
+_RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq", "&": r"\wedge", "|": r"\vee"}
+_RELATIONS |= {"<": "<", ">": ">"}
+_RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+
+
+class _Piece(NamedTuple):
+    text: str
+    binding: int
+
+    def at_least(self, binding: int) -> str:
+        return self.text if self.binding >= binding else rf"\left({self.text}\right)"
+
+
+def split_symbol(identifier: str) -> tuple[str, str]:
+    """The main part of a name and its subscript: K_R is K and R, a12 is a and 12."""
+    match = re.fullmatch(r"([^_]+)_(.+)|([^\d_]+)(\d+)", canonical(identifier))
+    return (match[1] or match[3], match[2] or match[4]) if match else (identifier, "")
+
+
+def symbol(identifier: str) -> str:
+    def word(text: str) -> str:
+        text = _SPELLED.get(text, text)
+        if text in GREEK:
+            return f"{{\\{text}}}"
+        escaped = "".join(f"{{\\{_SPELLED[c]}}}" if c in _SPELLED else c for c in text).replace("_", r"\_")
+        return escaped if len(text) == 1 or text.isdigit() else rf"\mathit{{{escaped}}}"
+
+    main, subscript = split_symbol(identifier)
+    return f"{word(main)}_{{{word(subscript)}}}" if subscript else word(main)
+
+
+def formula(expression: Expr) -> str:
+    return fold([expression], _typeset)[0].text
+
+
+def named(equations: Equations, formulas: list[Expr]) -> list[Expr]:
+    """Resolved formulas with the model's names back in place of indices."""
+    names = dict(zip(equations.leaves, map(name, equations.variables), strict=True))
+    names |= {parameter(index): name(text) for index, text in enumerate(equations.parameters)}
+    return substitute(formulas, names | {TIME: name("t")})
+
+
+def model_lines(model: Model) -> list[tuple[str, str]]:
+    """The left and right side of each equation and named expression."""
+    lines = [(rf"\frac{{d{symbol(x)}}}{{dt}}", formula(parse(text))) for x, text in model.equations.items()]
+    for head, text in model.expressions.items():
+        function, arguments = split_head(head)
+        brackets = f"({', '.join(map(symbol, arguments))})" if arguments else ""
+        lines.append((symbol(function) + brackets, formula(parse(text))))
+    return lines
+
+
+def _typeset(current: Expr, args: list[_Piece]) -> _Piece:
+    match current.op:
+        case "number":
+            digits, _, power = exact_text(current.value).partition("e")
+            return _Piece(rf"{digits}\times 10^{{{power}}}", _PRODUCT) if power else _Piece(digits, _ATOM)
+        case "name":
+            return _Piece(symbol(current.value), _ATOM)
+        case "neg":
+            return _Piece(f"-{_unsigned(args[0], _PRODUCT)}", _PRODUCT)
+        case "+" | "-":
+            right = _unsigned(args[1], _SUM if current.op == "+" else _PRODUCT)
+            return _Piece(f"{args[0].at_least(_SUM)} {current.op} {right}", _SUM)
+        case "*":
+            right = _unsigned(args[1], _PRODUCT)
+            between = r"\cdot " if right[0].isdigit() else r"\,"
+            return _Piece(args[0].at_least(_PRODUCT) + between + right, _PRODUCT)
+        case "/":
+            return _Piece(rf"\frac{{{args[0].text}}}{{{args[1].text}}}", _POWER)
+        case "^":
+            return _Piece(f"{{{args[0].at_least(_ATOM)}}}^{{{args[1].text}}}", _POWER)
+        case op if op in _RELATIONS:
+            return _Piece(f"{args[0].at_least(_SUM)} {_RELATIONS[op]} {args[1].at_least(_SUM)}", _RELATION)
+    return _function(current.value or current.op, ", ".join(argument.text for argument in args))
+
+
+def _unsigned(piece: _Piece, binding: int) -> str:
+    return piece.at_least(_ATOM if piece.text.startswith("-") else binding)
+
+
+def _function(function: str, inside: str) -> _Piece:
+    if function == "sqrt":
+        return _Piece(rf"\sqrt{{{inside}}}", _ATOM)
+    if function == "abs":
+        return _Piece(rf"\left|{inside}\right|", _ATOM)
+    head = rf"\mathrm{{{function}}}" if builtin(function) else symbol(function)
+    return _Piece(rf"{head}\left({inside}\right)", _ATOM)

@@ -1,0 +1,63 @@
+"""A model as its file states it."""
+
+import math
+from typing import Any
+
+from msgspec import Struct
+
+from ecogui.model.errors import InputError
+
+
+class Record(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """An immutable value that maps onto a TOML table. Its dicts are replaced, never changed."""
+
+
+class Model(Record, frozen=True):
+    """Equations with default values. docs/files.md describes each field."""
+
+    equations: dict[str, str]
+    name: str = "Untitled model"
+    group: str = ""
+    description: str = ""
+    source: str = ""
+    populations: bool = True
+    duration: float = 100.0
+    conserved: str = ""
+    expressions: dict[str, str] = {}
+    parameters: dict[str, float] = {}
+    initial: dict[str, float] = {}
+    labels: dict[str, str] = {}
+    units: dict[str, str] = {}
+    ranges: dict[str, tuple[float, float]] = {}
+    presets: tuple[dict[str, Any], ...] = ()
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(self.equations)
+
+    def label(self, name: str) -> str:
+        return self.labels.get(name) or name
+
+    def caption(self, name: str) -> str:
+        """The label, the symbol and the unit, as on an axis."""
+        text = f"{self.labels[name]}, {name}" if self.labels.get(name) else name
+        return f"{text} ({self.units[name]})" if self.units.get(name) else text
+
+    def range_of(self, name: str) -> tuple[float, float]:
+        """The ends of a slider: as stated, or else around the default value."""
+        if name in self.ranges:
+            return self.ranges[name]
+        value = self.parameters.get(name, self.initial.get(name, 1.0))
+        reach = min(float(f"{4 * abs(value):.1g}"), 1e308) or 1.0
+        signed = value < 0 or (name in self.equations and not self.populations)
+        return (-reach if signed else 0.0, reach)
+
+    def check_value(self, name: str, value: float) -> None:
+        """Raise InputError unless the parameter or starting value `name` can be `value`."""
+        if name not in self.parameters and name not in self.equations:
+            known = ", ".join([*self.parameters, *self.equations])
+            raise InputError(f"{name} is not a parameter or a variable of {self.name}. It has: {known}.")
+        if not math.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {value}.")
+        if value < 0 and self.populations and name in self.equations:
+            raise InputError(f"{name} is a population, so it cannot start below 0.")

@@ -1,0 +1,52 @@
+"""Numbers as people type and read them, whatever the locale."""
+
+import math
+import re
+
+from ecogui.model.errors import InputError
+
+_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{2}0")
+
+
+def read_number(text: str) -> float:
+    """Read 0.5, 0,5 or 2.5e6. Raises InputError for anything else, and for 2,500, which could be either."""
+    word = text.strip().replace("−", "-")
+    if not _NUMBER.fullmatch(word):
+        raise InputError(f"“{text.strip()[:40]}” is not a number. Write it like 0.5, 0,5 or 2.5e6.")
+    if _THOUSANDS_OR_DECIMALS.fullmatch(word):
+        whole, decimal = word.replace(",", ""), word.replace(",", ".")
+        raise InputError(f"“{word}” could mean {whole} or {float(decimal):g}. Write one of those.")
+    value = float(word.replace(",", "."))
+    if math.isinf(value):
+        raise InputError(f"{word[:40]} is too large.")
+    return value
+
+
+def exact_text(value: float) -> str:
+    """The shortest text that reads back as `value`."""
+    rounded = f"{value:g}"
+    return _tidy(rounded if float(rounded) == value else repr(float(value)))
+
+
+def short_text(value: float, digits: int = 4) -> str:
+    """`value` rounded for reading, with a true minus sign."""
+    if 10**digits <= abs(value) < 1e6:
+        return f"{value:.0f}".replace("-", "−")
+    return _tidy(f"{value + 0.0:.{digits}g}").replace("-", "−")
+
+
+def spectrum_text(values: list[complex], digits: int = 3) -> str:
+    """Eigenvalues or multipliers in a row, each complex pair written once."""
+    parts = []
+    for value in values:
+        if value.imag > 0:
+            real = f"{short_text(value.real, digits)} ± " if value.real else "±"
+            parts.append(f"{real}{short_text(value.imag, digits)}i")
+        elif value.imag == 0:
+            parts.append(short_text(value.real, digits))
+    return ",  ".join(parts)
+
+
+def _tidy(text: str) -> str:
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text.removesuffix(".0"))

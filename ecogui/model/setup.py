@@ -1,0 +1,123 @@
+"""Everything that a user has set, as one immutable value. A preset is this value saved."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from msgspec import Meta
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from ecogui.model.errors import InputError
+from ecogui.model.model import Model, Record
+from ecogui.model.parser import canonical
+
+MAX_STARTS = 2500
+TOLERANCES = (1e-14, 1e-2)
+
+Positive = Annotated[float, Meta(gt=0, le=1e300)]
+Finite = Annotated[float, Meta(ge=-1.7e308, le=1.7e308)]
+Box = tuple[Finite, Finite, Finite, Finite]  # left, right, bottom, top
+Values = dict[str, float]
+
+
+class Solver(Record, frozen=True):
+    tolerance: Annotated[float, Meta(ge=TOLERANCES[0], le=TOLERANCES[1])] = 1e-10
+
+
+class Pin(Record, frozen=True):
+    """A trajectory kept for comparison."""
+
+    parameters: Values
+    start: Values
+
+
+class View(Record, frozen=True):
+    axes: tuple[str, ...] = ()  # two or three variables; none for the model's first
+    limits: dict[str, tuple[Finite, Finite]] = {}  # a variable without limits is framed to fit
+    time_limits: Box | None = None
+    beside: str = "time"  # the plot beside phase space
+    azimuth: Finite = -55.0
+    elevation: Annotated[float, Meta(ge=-90, le=90)] = 22.0
+    zoom: Annotated[float, Meta(ge=0.1, le=100)] = 1.0
+    log_phase: bool = False
+    log_time: bool = False
+    field: bool = True
+    nullclines: bool = True
+    manifolds: bool = False
+    arrowheads: bool = True
+    equilibria: bool = True
+    eigenvectors: bool = True
+    contours: bool = False
+    surface: bool = False
+    backward: bool = False
+    rectangle: Box | None = None
+    speed: Annotated[float, Meta(ge=0.01, le=100)] = 1.0
+    endless: bool = False
+
+
+class Setup(Record, frozen=True):
+    model: Model
+    parameters: Values
+    starts: Annotated[tuple[Values, ...], Meta(min_length=1, max_length=MAX_STARTS)]
+    duration: Positive
+    name: str = ""
+    note: str = ""
+    origin: str = ""  # the model's name in the catalogue
+    selected: int = 0  # among the starts
+    solver: Solver = Solver()
+    view: View = View()
+    pins: Annotated[tuple[Pin, ...], Meta(max_length=20)] = ()
+
+    @property
+    def start(self) -> Values:
+        return self.starts[self.selected]
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return self.view.axes or self.model.variables[:3]
+
+    def parameter_array(self, values: Mapping[str, float] | None = None) -> NDArray[np.float64]:
+        return np.array([(values or self.parameters)[name] for name in self.model.parameters], float)
+
+    def state_array(self, states: Iterable[Mapping[str, float]] | None = None) -> NDArray[np.float64]:
+        """States as rows; by default the selected start alone."""
+        names = self.model.variables
+        return np.array([[state[name] for name in names] for state in states or [self.start]], float)
+
+    def state_of(self, numbers: Iterable[float]) -> Values:
+        return dict(zip(self.model.variables, map(float, numbers), strict=True))
+
+    def value(self, name: str) -> float:
+        return self.parameters[name] if name in self.parameters else self.start[name]
+
+    def with_values(self, values: Mapping[str, float]) -> "Setup":
+        """Change parameters, and starting values of the selected trajectory. Raises InputError."""
+        parameters, start = dict(self.parameters), dict(self.start)
+        spelling = {canonical(name): name for name in (*parameters, *start)}
+        for typed, value in values.items():
+            name = spelling.get(canonical(typed), typed)
+            self.model.check_value(name, value)
+            (parameters if name in parameters else start)[name] = float(value)
+        starts = (*self.starts[: self.selected], start, *self.starts[self.selected + 1 :])
+        return replace(self, parameters=parameters, starts=self.starts if start == self.start else starts)
+
+    def with_view(self, **changes: Any) -> "Setup":
+        return replace(self, view=replace(self.view, **changes))
+
+    def with_starts(self, starts: Iterable[Values], selected: int = -1) -> "Setup":
+        starts = tuple(starts)
+        if len(starts) > MAX_STARTS:
+            raise InputError(f"The limit is {MAX_STARTS} trajectories.")
+        return replace(self, starts=starts, selected=selected % len(starts))
+
+    def without_selected(self) -> "Setup":
+        """The last trajectory stays, since the form shows its start."""
+        rest = self.starts[: self.selected] + self.starts[self.selected + 1 :]
+        return self.with_starts(rest, min(self.selected, len(rest) - 1)) if rest else self
+
+
+def default_setup(model: Model, origin: str = "") -> Setup:
+    bare = replace(model, presets=())
+    start = {name: model.initial[name] for name in model.variables}
+    return Setup(bare, dict(model.parameters), (start,), model.duration, origin=origin)

@@ -1,0 +1,151 @@
+"""From the tables of a file to a checked model or setup. Every error names the field at fault."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import msgspec
+import numpy as np
+
+from ecogui.model.equations import equations_of
+from ecogui.model.errors import InputError
+from ecogui.model.model import Model
+from ecogui.model.setup import MAX_STARTS, Setup, Values, default_setup
+
+T = TypeVar("T")
+
+_PLAIN_WORDS = {
+    "Object contains unknown field": "Unknown key",
+    "Object missing required field": "Missing key",
+    "`str`": "text",
+    "`float`": "a number",
+    "`int`": "a whole number",
+    "`bool`": "true or false",
+    "`object`": "a table",
+    "`array`": "a list",
+    "`$.": "`",
+    "[...]": "",
+}
+
+
+def model_from(table: dict[str, Any]) -> Model:
+    table = dict(table)
+    for section in ("equations", "expressions"):
+        if isinstance(table.get(section), dict):
+            table[section] = {name: _formula(name, text) for name, text in table[section].items()}
+    for section in ("parameters", "initial"):
+        _check_numbers(table.get(section), section)
+    return checked_model(_convert(table, Model))
+
+
+def checked_model(model: Model) -> Model:
+    equations_of(model)
+    _check_state(model, model.initial, "[initial]")
+    for name, value in model.parameters.items():
+        model.check_value(name, value)
+    for name, (low, high) in model.ranges.items():
+        model.check_value(name, low)
+        if not low < high < math.inf:
+            raise InputError(f"The range of {name} must go from a lower number to a higher one.")
+    if not 0 < model.duration <= 1e300:
+        raise InputError("duration must be a positive number.")
+    return model
+
+
+def setup_from(table: dict[str, Any]) -> Setup:
+    """A saved preset: a `model` table, and the settings that differ from its defaults."""
+    if not isinstance(table.get("model"), dict):
+        raise InputError("It has neither an [equations] table nor a [model] table.")
+    return _overlay(default_setup(model_from(table["model"])), {**table, "model": None})
+
+
+def presets_of(model: Model, origin: str = "") -> list[Setup]:
+    """The presets that a model file carries."""
+    presets = []
+    for number, table in enumerate(model.presets, 1):
+        try:
+            presets.append(_overlay(default_setup(model, origin), {"name": f"Preset {number}", **table}))
+        except InputError as error:
+            raise InputError(f"In the preset {table.get('name', number)}: {error}") from None
+    return presets
+
+
+def _overlay(defaults: Setup, table: dict[str, Any]) -> Setup:
+    merged = {"duration": defaults.duration, "origin": defaults.origin, **table, "model": defaults.model}
+    _check_numbers(table.get("parameters"), "parameters")
+    merged["parameters"] = defaults.parameters | _convert(table.get("parameters", {}), Values, "parameters")
+    starts = _convert(table.get("starts", []), list[Values], "starts") + _grid(merged.pop("grid", None))
+    merged["starts"] = [defaults.start | start for start in starts or [{}]]
+    return checked_setup(_convert(merged, Setup))
+
+
+def checked_setup(setup: Setup) -> Setup:
+    model, view = setup.model, setup.view
+    for parameters in (setup.parameters, *(pin.parameters for pin in setup.pins)):
+        _check_members(parameters, model.parameters, "parameters")
+        _check_members(model.parameters, parameters, "a pin's parameters")
+        for name, value in parameters.items():
+            model.check_value(name, value)
+    for start in (*setup.starts, *(pin.start for pin in setup.pins)):
+        _check_state(model, start, "starts")
+    if not 0 <= setup.selected < len(setup.starts):
+        raise InputError(f"selected must be from 0 to {len(setup.starts) - 1}.")
+
+    _check_members([*view.axes, *view.limits], model.variables, "view")
+    if len(set(view.axes)) != len(view.axes) or len(setup.axes) not in (min(2, len(model.variables)), 3):
+        raise InputError("view.axes must name two or three different variables.")
+    for name, (low, high) in view.limits.items():
+        if not low < high:
+            raise InputError(f"The limits of {name} must go from a lower number to a higher one.")
+    return setup
+
+
+def _grid(table: Any) -> list[Values]:
+    if table is None:
+        return []
+    axes = _convert(table, dict[str, tuple[float, float, int]], "grid")
+    counts = [count for _, _, count in axes.values()]
+    if min(counts, default=0) < 1 or math.prod(counts) > MAX_STARTS:
+        raise InputError(f"grid must hold from 1 to {MAX_STARTS} starts.")
+    points = itertools.product(*(np.linspace(*axis).tolist() for axis in axes.values()))
+    return [dict(zip(axes, point, strict=True)) for point in points]
+
+
+def _check_members(names: Iterable[str], known: Iterable[str], where: str) -> None:
+    if strangers := sorted(set(names) - set(known)):
+        raise InputError(f"{strangers[0]} does not fit the model, in {where}.")
+
+
+def _check_state(model: Model, state: Values, where: str) -> None:
+    for name in model.variables:
+        if name not in state:
+            raise InputError(f"{name} has no starting value. Add one under {where}.")
+    for name, value in state.items():
+        if name not in model.equations:
+            raise InputError(f"{name} is under {where} but has no equation.")
+        model.check_value(name, value)
+
+
+def _formula(name: str, text: Any) -> str:
+    if isinstance(text, bool) or not isinstance(text, str | int | float):
+        raise InputError(f'The equation for {name} must be text in quotes, such as "r*x".')
+    return str(text)
+
+
+def _check_numbers(table: Any, section: str) -> None:
+    for name, value in table.items() if isinstance(table, dict) else ():
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(f"{name} under [{section}] must be a number without quotes, such as 0.5.")
+
+
+def _convert(value: Any, kind: type[T], where: str = "") -> T:
+    try:
+        return msgspec.convert(value, kind)
+    except msgspec.ValidationError as error:
+        message = str(error)
+        for jargon, plain in _PLAIN_WORDS.items():
+            message = message.replace(jargon, plain)
+        message = re.sub(r" - at `\$.*", "", message).replace(" - at ", ", in ").replace("`", "")
+        raise InputError(f"{message}, in {where}." if where else f"{message}.") from None
