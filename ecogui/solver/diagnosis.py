@@ -1,0 +1,63 @@
+"""Why a run could not go on."""
+
+import numpy as np
+
+from ecogui.model.numbers import short_text
+from ecogui.solver.arrays import Floats
+from ecogui.solver.outcome import Ending, Outcome
+from ecogui.solver.runs import ARRIVED, ESCAPED, PAUSED, Runs
+from ecogui.solver.system import System
+
+_IMMINENT = 1e-9  # an event is at hand when it lies within this share of the elapsed time
+
+
+def _vanishing(system: System, runs: Runs, run: int) -> tuple[int, float] | None:
+    """A population that is about to reach 0, and its rate there in the run's direction of time."""
+    state, parameters, time = runs.state[run], runs.parameters[run], runs.time[run]
+    direction = np.sign(runs.end[run] - time)
+    rates = direction * system.rates(state, parameters, time)
+    for i in np.flatnonzero(system.positive & (rates < 0) & (state <= -rates * _IMMINENT * abs(time))):
+        without = np.where(np.arange(system.size) == i, 0.0, state)
+        return int(i), float(direction * system.rates(without, parameters, time)[i])
+    return None
+
+
+@np.errstate(all="ignore")
+def remove_vanished(system: System, runs: Runs, run: int) -> bool:
+    """Set to 0 a population that reaches 0 in finite time and stays, as under x' = -sqrt(x)."""
+    found = _vanishing(system, runs, run)
+    if found is None or found[1] != 0:
+        return False
+    runs.state[run, found[0]] = 0.0
+    runs.step[run] = _IMMINENT * abs(runs.time[run])
+    return True
+
+
+@np.errstate(all="ignore")
+def diagnose(system: System, runs: Runs, run: int, start: Floats, ceiling: Floats) -> Outcome:
+    time, state = float(runs.time[run]), runs.state[run]
+    if runs.status[run] == ARRIVED:
+        return Outcome(Ending.FINISHED, time)
+
+    def outcome(ending: Ending, culprit: int | np.intp) -> Outcome:
+        pairs = list(zip(system.variables, state, strict=True))[: system.species]
+        where = ", ".join(f"{name} = {short_text(value)}" for name, value in pairs)
+        return Outcome(ending, time, system.variables[culprit % system.species], where)
+
+    if runs.status[run] == ESCAPED:
+        return outcome(Ending.BLEW_UP, np.argmax(np.abs(state) / ceiling))
+    rates = np.sign(runs.end[run] - time) * system.rates(state, runs.parameters[run], time)
+    if not np.isfinite(rates).all():
+        ending = Ending.UNDEFINED if np.array_equal(state, start) else Ending.POLE
+        return outcome(ending, np.argmin(np.isfinite(rates)))
+
+    fastest = np.argmax(np.nan_to_num(np.abs(rates / state))[: system.species])
+    if runs.status[run] == PAUSED:
+        return outcome(Ending.TOO_STIFF, fastest)
+    if (found := _vanishing(system, runs, run)) is not None:
+        return outcome(Ending.NEGATIVE if np.isfinite(found[1]) else Ending.POLE, found[0])
+
+    # In a blow-up the variable doubles in next to no time; beside a pole it stays where it is.
+    doubling = state[fastest] / rates[fastest]
+    runaway = 0 < doubling < 1e-10 * abs(time) or abs(state[fastest]) > 1e100
+    return outcome(Ending.BLEW_UP if runaway else Ending.POLE, fastest)

@@ -1,0 +1,121 @@
+"""One step of Dormand and Prince's 8th-order method, written once for any number of lanes.
+
+Hairer, Nørsett and Wanner (1993), Solving Ordinary Differential Equations I, section II.10.
+The coefficients are SciPy's.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from scipy.integrate import DOP853
+
+from ecogui.model.expression import Expr
+from ecogui.solver import workspace as rows
+from ecogui.solver.formulas import write_function
+from ecogui.solver.machine_code import Assembler
+
+_SAFETY = 0.85  # aim below the tolerance, so that few steps are rejected
+
+
+class Stepper:
+    """Compiled functions of one workspace pointer.
+
+    `attempt` reads TIME, STEP, TOLERANCE, STATE and PARAMETERS. It writes PROPOSAL, ERROR (1 is the
+    tolerance), NOISE (what rounding alone could add) and GROWTH, the factor for the next step.
+    `interpolate` then writes END_SLOPE and the DENSE polynomial.
+
+    The error is relative to each variable's own size, plus `floors[i]` times the tolerance, plus the
+    rounding noise of a rate whose terms add up to `noise[i]`.
+    """
+
+    def __init__(self, rates: Sequence[Expr], noise: Sequence[Expr], floors: Sequence[float], width: int):
+        self._code = code = Assembler(width)
+        self._floors = floors
+        self._variables = range(len(rates))
+        write_function(code, "rates", rates)
+        write_function(code, "noise", noise)
+        for function, write in (("attempt", self._attempt), ("interpolate", self._interpolate)):
+            code.line(f"define void @{function}(ptr %work) nounwind {{")
+            write()
+            code.line("ret void }")
+
+        self._machine_code = code.compile()
+        self.attempt = self._machine_code.address("attempt")
+        self.interpolate = self._machine_code.address("interpolate")
+
+    def _attempt(self) -> None:
+        code, do = self._code, self._code.apply
+        self._evaluate("noise", rows.TIME, rows.STATE, rows.NOISE)
+        self._evaluate("rates", rows.TIME, rows.STATE, rows.SLOPES)
+        for stage in range(1, DOP853.n_stages):
+            self._stage(stage, DOP853.A[stage], DOP853.C[stage])
+
+        step, tolerance = code.load("%work", rows.STEP), code.load("%work", rows.TOLERANCE)
+        length = do("abs", step)
+        fifth = third = code.constant(0)
+        for i in self._variables:
+            old = self._get(rows.STATE, i)
+            new = do("fma", step, self._combine(DOP853.B, i), old)
+            noise = do("*", do("*", length, code.constant(rows.ROUNDING)), self._get(rows.NOISE, i))
+            noise = do("max", code.constant(rows.TINY), noise)
+            self._put(new, rows.PROPOSAL, i)
+            self._put(noise, rows.NOISE, i)
+
+            size = do("+", do("max", do("abs", new), do("abs", old)), code.constant(self._floors[i]))
+            weight = do("/", length, do("fma", tolerance, size, noise))
+            high, low = (do("*", weight, self._combine(e, i)) for e in (DOP853.E5, DOP853.E3))
+            fifth, third = do("fma", high, high, fifth), do("fma", low, low, third)
+
+        blend = do("fma", third, code.constant(0.01), do("+", fifth, code.constant(rows.TINY)))
+        error = do("/", fifth, do("sqrt", do("*", blend, code.constant(len(self._variables)))))
+        # An estimate that overflowed must reject the step: 0 * infinity makes the error NaN.
+        code.store(do("fma", blend, code.constant(0), error), "%work", rows.ERROR)
+        eighth_root = do("sqrt", do("sqrt", do("sqrt", error)))
+        code.store(do("/", code.constant(_SAFETY), eighth_root), "%work", rows.GROWTH)
+
+    def _interpolate(self) -> None:
+        do = self._code.apply
+        self._stage(DOP853.n_stages, DOP853.B, 1.0)
+        for extra, (weights, fraction) in enumerate(zip(DOP853.A_EXTRA, DOP853.C_EXTRA, strict=True)):
+            self._stage(DOP853.n_stages + 1 + extra, weights, fraction)
+
+        step = self._code.load("%work", rows.STEP)
+        for i in self._variables:
+            change = do("-", self._get(rows.PROPOSAL, i), self._get(rows.STATE, i))
+            first = do("-", do("*", step, self._get(rows.SLOPES, i)), change)
+            second = do("-", do("-", change, do("*", step, self._get(rows.END_SLOPE, i))), first)
+            higher = [do("*", step, self._combine(weights, i)) for weights in DOP853.D]
+            for order, value in enumerate([change, first, second, *higher]):
+                self._put(value, rows.DENSE + order, i)
+
+    def _stage(self, stage: int, weights: Sequence[float], fraction: float) -> None:
+        code = self._code
+        step = code.load("%work", rows.STEP)
+        time = code.apply("fma", step, code.constant(fraction), code.load("%work", rows.TIME))
+        code.store(time, "%work", rows.STAGE_TIME)
+        for i in self._variables:
+            state = code.apply("fma", step, self._combine(weights, i), self._get(rows.STATE, i))
+            self._put(state, rows.STAGE_STATE, i)
+        self._evaluate("rates", rows.STAGE_TIME, rows.STAGE_STATE, rows.SLOPES + stage)
+
+    def _combine(self, weights: Iterable[float], i: int) -> str:
+        """The weighted sum of the stages' slopes for variable i."""
+        result = ""
+        for stage, weight in enumerate(weights):
+            if weight:
+                term = (self._code.constant(weight), self._get(rows.SLOPES + stage, i))
+                result = self._code.apply("fma", *term, result) if result else self._code.apply("*", *term)
+        return result
+
+    def _evaluate(self, function: str, time_row: int, state_block: int, out_block: int) -> None:
+        indices = [time_row, *(self._row(block, 0) for block in (state_block, rows.PARAMETERS, out_block))]
+        pointers = [f"ptr {self._code.row('%work', index)}" for index in indices]
+        self._code.line(f"call void @{function}({', '.join(pointers)})")
+
+    def _row(self, block: int, i: int) -> int:
+        return rows.SINGLE_ROWS + block * len(self._variables) + i
+
+    def _get(self, block: int, i: int) -> str:
+        return self._code.load("%work", self._row(block, i))
+
+    def _put(self, value: str, block: int, i: int) -> None:
+        self._code.store(value, "%work", self._row(block, i))

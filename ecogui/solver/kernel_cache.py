@@ -1,0 +1,105 @@
+"""Numba kernels, kept in the user's cache folder so that they are compiled once.
+
+The folder is named after the solver's source, because Numba does not notice a change in a function that
+a kernel calls from another file. Each file has a checksum, because Numba would run damaged machine code.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from llvmlite import ir
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they do without reference counts, which would cost more than a step.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+@functools.cache
+def _folder() -> Path | None:
+    """The checked cache folder, or None if it cannot be written."""
+    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    root = os.environ.get("ECOGUI_CACHE") or platformdirs.user_cache_dir("EcoGUI", appauthor=False)
+    folder = Path(root, "kernels", _digest(source + f"{numba.__version__} {sys.version}".encode()))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        for path in folder.glob("*/*.nb[ic]"):
+            with contextlib.suppress(FileNotFoundError):
+                if not _seal_of(path).exists():
+                    path.unlink()
+    except OSError:
+        return None
+    return folder
+
+
+def _seal_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.{_digest(path.read_bytes())}.ok")
+
+
+def _seal(folder: Path, function: str) -> None:
+    for path in folder.glob(f"*/*.{function}-*.nb[ic]"):
+        with contextlib.suppress(OSError):
+            _seal_of(path).touch()
+
+
+def inner(function: F) -> F:
+    """A compiled function that only kernels call."""
+    return cast(F, numba.njit(**_OPTIONS, forceinline=True)(function))
+
+
+def kernel(function: F) -> F:
+    """A compiled function that Python calls. It runs without the GIL."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    folder = _folder()
+    if folder is None:
+        return cast(F, compiled)
+
+    # Numba reads its global setting only here, so other users of Numba in the process are not affected.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        if compiled.overloads:
+            return compiled(*args)
+        # On a full disk the kernel is compiled and usable, but saving it fails.
+        with contextlib.suppress(OSError):
+            compiled.compile(tuple(numba.typeof(argument) for argument in args))
+        _seal(folder, function.__name__)
+        return compiled(*args)
+
+    return cast(F, call)
+
+
+def _call_address(_context: Any, address: Any, arrays: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointers = [
+            context.make_array(kind)(context, builder, builder.extract_value(args[1], index)).data
+            for index, kind in enumerate(signature.args[1])
+        ]
+        function = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+        builder.call(builder.inttoptr(args[0], function.as_pointer()), pointers)
+
+    return numba.void(address, arrays), generate
+
+
+#: In a kernel, `call_address(address, (a, b))` calls the C function at `address` on the arrays' data.
+call_address: Callable[[int, tuple[Any, ...]], None] = intrinsic(_call_address)

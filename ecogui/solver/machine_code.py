@@ -1,0 +1,143 @@
+"""Formulas to LLVM instructions, on one number or on a vector of lanes, and those to machine code.
+
+The code holds indices and numbers only, never a name or any other text from a model.
+"""
+
+import struct
+from collections.abc import Callable, Sequence
+
+import llvmlite.binding as llvm
+
+from ecogui.model.calculus import without_cancellation
+from ecogui.model.expression import Expr, fold, literal
+
+_ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv"}
+_PREDICATES = {"<": "olt", ">": "ogt", "<=": "ole", ">=": "oge", "==": "oeq", "!=": "une"}
+_INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor", "ceil": "ceil"}
+_LONGEST_PRODUCT = 16  # whole powers up to this are multiplied out
+
+
+class Assembler:
+    """Writes one LLVM module. A value is the text that names it, and holds `width` doubles."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self._type = "double" if width == 1 else f"<{width} x double>"
+        self._mask = "i1" if width == 1 else f"<{width} x i1>"
+        self._lines: list[str] = []
+        self._declarations: set[str] = set()
+
+    def line(self, text: str) -> None:
+        self._lines.append(text)
+
+    def assign(self, instruction: str) -> str:
+        result = f"%v{len(self._lines)}"
+        self.line(f"{result} = {instruction}")
+        return result
+
+    def constant(self, value: float) -> str:
+        bits = "0x" + struct.pack(">d", value).hex()
+        return bits if self.width == 1 else "<" + ", ".join([f"double {bits}"] * self.width) + ">"
+
+    def row(self, pointer: str, index: int | str) -> str:
+        return self.assign(f"getelementptr {self._type}, ptr {pointer}, i64 {index}")
+
+    def load(self, pointer: str, index: int) -> str:
+        return self.assign(f"load {self._type}, ptr {self.row(pointer, index)}, align 8")
+
+    def store(self, value: str, pointer: str, index: int) -> None:
+        self.line(f"store {self._type} {value}, ptr {self.row(pointer, index)}, align 8")
+
+    def apply(self, op: str, *args: str) -> str:
+        """One operation of a formula, or "fma": args[0] * args[1] + args[2]."""
+        if op in _ARITHMETIC:
+            return self.assign(f"{_ARITHMETIC[op]} {self._type} {args[0]}, {args[1]}")
+        if op in _INTRINSICS or op == "fma":
+            suffix = "f64" if self.width == 1 else f"v{self.width}f64"
+            return self._call(f"llvm.{_INTRINSICS.get(op, 'fmuladd')}.{suffix}", self._type, args)
+
+        zero, one = self.constant(0), self.constant(1)
+        match op:
+            case _ if op in _PREDICATES:
+                return self._choose(op, args[0], args[1], one, zero)
+            case "neg":
+                return self.assign(f"fneg {self._type} {args[0]}")
+            case "min" | "max":
+                return self._choose(">" if op == "min" else "<", args[0], args[1], args[1], args[0])
+            case "if":
+                return self._choose("!=", args[0], zero, args[1], args[2])
+            case "&":
+                return self.apply("if", args[0], self.apply("!=", args[1], zero), zero)
+            case "|":
+                return self.apply("if", args[0], one, self.apply("!=", args[1], zero))
+            case "heav":
+                return self.apply(">=", args[0], zero)
+            case "sign":
+                return self.apply("-", self.apply(">", args[0], zero), self.apply("<", args[0], zero))
+            case "mod":
+                whole = self.apply("floor", self.apply("/", *args))
+                return self.apply("-", args[0], self.apply("*", whole, args[1]))
+        return self._library("pow" if op == "^" else op, args)
+
+    def formulas(self, formulas: Sequence[Expr], leaf: Callable[[Expr], str]) -> list[str]:
+        """The value of each formula, given the value of each variable, parameter and time."""
+
+        def visit(current: Expr, args: list[str]) -> str:
+            if current.op == "number":
+                return self.constant(current.value)
+            if not args:
+                return leaf(current)
+            power = literal(current.args[1]) if current.op == "^" else None
+            if power is not None and power.is_integer() and abs(power) <= _LONGEST_PRODUCT:
+                return self._whole_power(args[0], int(power))
+            return self.apply(current.op, *args)
+
+        return fold(without_cancellation(formulas), visit)
+
+    def compile(self) -> "MachineCode":
+        return MachineCode("\n".join([*sorted(self._declarations), *self._lines]))
+
+    def _whole_power(self, base: str, power: int) -> str:
+        result = base if power else self.constant(1)
+        for _ in range(abs(power) - 1):
+            result = self.apply("*", result, base)
+        return self.apply("/", self.constant(1), result) if power < 0 else result
+
+    def _choose(self, comparison: str, left: str, right: str, then: str, otherwise: str) -> str:
+        mask = self.assign(f"fcmp {_PREDICATES[comparison]} {self._type} {left}, {right}")
+        return self.assign(f"select {self._mask} {mask}, {self._type} {then}, {self._type} {otherwise}")
+
+    def _call(self, function: str, kind: str, args: Sequence[str]) -> str:
+        self._declarations.add(f"declare {kind} @{function}({', '.join([kind] * len(args))})")
+        return self.assign(f"call {kind} @{function}({', '.join(f'{kind} {a}' for a in args)})")
+
+    def _library(self, function: str, args: Sequence[str]) -> str:
+        """A function of the C library, lane by lane, so that every width rounds alike."""
+        if self.width == 1:
+            return self._call(function, "double", args)
+        result = "undef"
+        for lane in range(self.width):
+            scalars = [self.assign(f"extractelement {self._type} {a}, i32 {lane}") for a in args]
+            value = self._call(function, "double", scalars)
+            result = self.assign(f"insertelement {self._type} {result}, double {value}, i32 {lane}")
+        return result
+
+
+class MachineCode:
+    """A compiled module. Its addresses are valid for as long as this object lives."""
+
+    def __init__(self, source: str) -> None:
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        try:
+            features = llvm.get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot list them on every processor
+            features = ""
+        target = llvm.Target.from_triple(llvm.get_process_triple())
+        machine = target.create_target_machine(llvm.get_host_cpu_name(), features, opt=1, jit=True)
+
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), machine)
+        self._engine.finalize_object()
+
+    def address(self, function: str) -> int:
+        return int(self._engine.get_function_address(function))

@@ -1,0 +1,43 @@
+"""How a run ended, in words that name the cause and the remedy."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ecogui.model.numbers import short_text
+
+
+class Ending(Enum):
+    FINISHED = "The run finished."
+    UNDEFINED = (
+        "The rate of {name} is undefined at the start ({state}), as when dividing by 0. "
+        "Change the starting values or the parameters."
+    )
+    BLEW_UP = "{name} grows without bound near t = {time}. Shorten the run, or add a term that limits {name}."
+    POLE = (
+        "The rate of {name} becomes infinite or undefined near t = {time} ({state}). "
+        "The equations cannot be followed past that point."
+    )
+    NEGATIVE = (
+        "{name} reaches 0 at t = {time}, and its equation would take it below. "
+        "If {name} may be negative, set populations = false in the model."
+    )
+    TOO_STIFF = (
+        "At t = {time}, {name} changes too fast to follow over so long a run. "
+        "Shorten the run, or look for a very large rate or an abrupt switch."
+    )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ending: Ending
+    time: float
+    name: str = ""  # the variable at fault
+    state: str = ""
+
+    @property
+    def finished(self) -> bool:
+        return self.ending is Ending.FINISHED
+
+    @property
+    def message(self) -> str:
+        return self.ending.value.format(name=self.name, time=short_text(self.time, 6), state=self.state)

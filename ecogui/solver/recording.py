@@ -1,0 +1,146 @@
+"""Compiled code that reads an accepted step's polynomial and fills the records.
+
+`blocks` is the workspace's blocks as (block, variable, lane). A place in a step is a share from 0 to 1.
+"""
+
+from ecogui.solver.arrays import Floats
+from ecogui.solver.kernel_cache import inner
+from ecogui.solver.records import MAXIMA, MINIMA, Paths, Samples, Turns
+from ecogui.solver.runs import LIFT, Rules, Runs
+from ecogui.solver.workspace import DENSE, DENSE_BLOCKS, END_SLOPE, SLOPES, STATE
+
+_TURN_ITERATIONS = 6
+_BISECTIONS = 52
+
+
+@inner
+def interpolate(blocks: Floats, lane: int, i: int, share: float) -> tuple[float, float]:
+    """The value of variable i and its slope with respect to the share."""
+    value = slope = 0.0
+    for order in range(DENSE_BLOCKS - 1, -1, -1):
+        value += blocks[DENSE + order, i, lane]
+        if order % 2 == 0:
+            slope, value = slope * share + value, value * share
+        else:
+            slope, value = slope * (1 - share) - value, value * (1 - share)
+    return value + blocks[STATE, i, lane], slope
+
+
+@inner
+def _true_value(blocks: Floats, lane: int, i: int, share: float, runs: Runs, run: int, rules: Rules) -> float:
+    value = interpolate(blocks, lane, i, share)[0]
+    for _ in range(min(runs.depth[run, i], 3)):
+        value /= LIFT
+    # Both ends of the step are at or above 0, so anything below is the polynomial's rounding.
+    return 0.0 if value < 0 and rules.positive[i] else value
+
+
+@inner
+def _turning_point(blocks: Floats, lane: int, i: int) -> float:
+    """Where the slope changes sign in this step, by the Illinois method; -1 if it does not."""
+    first, last = blocks[SLOPES, i, lane], blocks[END_SLOPE, i, lane]
+    if not ((first > 0 and last <= 0) or (first < 0 and last >= 0)):
+        return -1.0
+    old, new = 0.0, 1.0
+    old_slope, new_slope = interpolate(blocks, lane, i, old)[1], interpolate(blocks, lane, i, new)[1]
+    for _ in range(_TURN_ITERATIONS):
+        if new_slope == old_slope:
+            break
+        share = min(max(new - new_slope * (new - old) / (new_slope - old_slope), 0.0), 1.0)
+        slope = interpolate(blocks, lane, i, share)[1]
+        if (slope > 0) != (new_slope > 0):
+            old, old_slope = new, new_slope
+        else:
+            old_slope *= 0.5
+        new, new_slope = share, slope
+    return new
+
+
+@inner
+def threshold_crossing(blocks: Floats, lane: int, i: int, threshold: float) -> float:
+    """Where variable i falls through the threshold, also in a dip within the step; 2 if it does not."""
+    if blocks[STATE, i, lane] < threshold:
+        return 2.0
+    above, below = 0.0, 1.0
+    if interpolate(blocks, lane, i, below)[0] >= threshold:
+        below = _turning_point(blocks, lane, i)
+        if below < 0 or interpolate(blocks, lane, i, below)[0] >= threshold:
+            return 2.0
+    for _ in range(_BISECTIONS):
+        middle = 0.5 * (above + below)
+        if interpolate(blocks, lane, i, middle)[0] < threshold:
+            below = middle
+        else:
+            above = middle
+    return below
+
+
+@inner
+def sample_is_due(samples: Samples, run: int, until: float, step: float) -> bool:
+    if len(samples.times) == 0 or samples.count[run] == len(samples.times):
+        return False
+    return bool((until - samples.times[samples.count[run]]) * step >= 0)
+
+
+@inner
+def record_samples(
+    samples: Samples, blocks: Floats, lane: int, runs: Runs, run: int, rules: Rules, step: float, until: float
+) -> None:
+    while sample_is_due(samples, run, until, step):
+        row = samples.count[run]
+        share = (samples.times[row] - runs.time[run]) / step
+        for i in range(samples.values.shape[2]):
+            samples.values[run, row, i] = _true_value(blocks, lane, i, share, runs, run, rules)
+        samples.count[run] += 1
+
+
+@inner
+def claim_path_row(paths: Paths, run: int, time: float) -> int:
+    """The row for a point at `time`. It replaces the last point if that is too close to the one before."""
+    points, count = paths.points, paths.count[run]
+    if count >= 2 and abs(points[run, count - 1, 0] - points[run, count - 2, 0]) < paths.gap[run]:
+        count -= 1
+    elif count == points.shape[1]:
+        count //= 2
+        for row in range(count):
+            for column in range(points.shape[2]):
+                points[run, row, column] = points[run, 2 * row, column]
+        paths.gap[run] = abs(time - points[run, 0, 0]) / points.shape[1]
+    paths.count[run] = count + 1
+    points[run, count, 0] = time
+    return int(count)
+
+
+@inner
+def record_path(
+    paths: Paths, blocks: Floats, lane: int, runs: Runs, run: int, rules: Rules, step: float, until: float
+) -> None:
+    start = runs.time[run]
+    for point in range(paths.per_step - 1, -1, -1):
+        time = until - (until - start) * point / paths.per_step
+        row = claim_path_row(paths, run, time)
+        share = (time - start) / step
+        for i in range(paths.points.shape[2] - 1):
+            paths.points[run, row, 1 + i] = _true_value(blocks, lane, i, share, runs, run, rules)
+
+
+@inner
+def add_turn(turns: Turns, run: int, i: int, kind: int, time: float, value: float) -> None:
+    slot = turns.count[run, i, kind] % turns.latest.shape[3]
+    turns.latest[run, i, kind, slot, 0] = time
+    turns.latest[run, i, kind, slot, 1] = value
+    turns.count[run, i, kind] += 1
+
+
+@inner
+def record_turns(
+    turns: Turns, blocks: Floats, lane: int, runs: Runs, run: int, rules: Rules, step: float
+) -> None:
+    for i in range(turns.low.shape[1]):
+        share = _turning_point(blocks, lane, i)
+        value = _true_value(blocks, lane, i, 1.0 if share < 0 else share, runs, run, rules)
+        turns.low[run, i] = min(turns.low[run, i], value)
+        turns.high[run, i] = max(turns.high[run, i], value)
+        if share >= 0:
+            kind = MAXIMA if blocks[SLOPES, i, lane] > 0 else MINIMA
+            add_turn(turns, run, i, kind, runs.time[run] + share * step, value)

@@ -1,0 +1,44 @@
+"""The state of a batch of runs, and the rules that they follow, in the form that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecogui.solver.arrays import Flags, Floats, Integers
+
+#: Why the stepping loop let go of a run.
+WAITING, ARRIVED, STALLED, ESCAPED, PAUSED = range(5)
+
+# A species rarer than SHALLOWEST is multiplied by LIFT, and its depth counts how often. At such densities
+# it affects nothing else, so it can fall to any level and still recover at the right time.
+SHALLOWEST = 1e-200
+LIFT = 1e100
+
+
+class Runs(NamedTuple):
+    """A row for each run. Stepping can stop and go on from here at any time."""
+
+    time: Floats
+    end: Floats
+    step: Floats  # the length of the next step; 0 if none has been taken
+    state: Floats  # (runs, n)
+    depth: Integers  # (runs, n)
+    parameters: Floats  # (runs, m)
+    status: Integers
+    steps: Integers
+    lost: Floats  # (runs, n): when the extinction threshold removed each species, or NaN
+
+    def true_state(self) -> Floats:
+        return np.asarray(self.state * (1 / LIFT) ** self.depth)
+
+
+class Rules(NamedTuple):
+    tolerance: float
+    longest_step: float
+    positive: Flags  # (n,)
+    liftable: Flags  # (n,)
+    ceiling: Floats  # (n,): a run ends when a variable's size passes this
+    threshold: float  # a population that falls through this is lost
+    has_switches: bool
+    cancel: NDArray[np.uint8]

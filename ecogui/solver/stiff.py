@@ -1,0 +1,156 @@
+"""SciPy's LSODA, for the stretches of a run where it outpaces the explicit method.
+
+A population that multiplies its own equation is solved for as a logarithm, which keeps it positive and
+keeps its relative accuracy at any density.
+"""
+
+import threading
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy.integrate import LSODA
+
+from ecogui.solver.arrays import Floats
+from ecogui.solver.cancel import Cancel
+from ecogui.solver.kernel_cache import kernel
+from ecogui.solver.recording import add_turn, claim_path_row
+from ecogui.solver.records import MAXIMA, MINIMA, Paths, Records, Turns
+from ecogui.solver.runs import ARRIVED, LIFT, SHALLOWEST, Rules, Runs
+from ecogui.solver.system import System
+from ecogui.solver.workspace import ROUNDING, TINY
+
+_STRETCH = 1500  # steps between two comparisons with the explicit method
+_COST = 60  # a step here takes about as long as this many compiled ones
+_STABILITY_LIMITED = 2.0  # step times spectral radius; accuracy alone keeps it below this
+_SHARES = np.linspace(0, 1, 5)[1:]
+_one_at_a_time = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in globals
+
+
+def looks_stiff(system: System, runs: Runs, run: int, pace: float) -> bool:
+    """Whether steps of length `pace` are held back by stability, or by a species long gone."""
+    matrix = system.jacobian(runs.state[run], runs.parameters[run], runs.time[run])
+    if not np.isfinite(matrix).all():
+        return False
+    return bool(
+        pace * np.abs(np.linalg.eigvals(matrix)).max() > _STABILITY_LIMITED or runs.depth[run].max() > 3
+    )
+
+
+def take_over(
+    system: System, runs: Runs, run: int, rules: Rules, keep: Records, pace: float, cancel: Cancel
+) -> bool:
+    """Advance the run for as long as LSODA beats steps of length `pace`. Returns whether it ever did."""
+    helped = False
+    while runs.status[run] != ARRIVED:
+        cancel.check()
+        stretch = _Stretch(system, runs, run, rules, pace)
+        with _one_at_a_time, warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            pieces = stretch.solve()
+            if not pieces or abs(pieces[-1].t - runs.time[run]) < _COST * pace * len(pieces):
+                break
+            stretch.record(pieces, keep)
+            stretch.commit(pieces[-1])
+        helped = True
+    return helped
+
+
+class _Stretch:
+    def __init__(self, system: System, runs: Runs, run: int, rules: Rules, pace: float) -> None:
+        self._system, self._runs, self._run, self._rules, self._pace = system, runs, run, rules, pace
+        self._parameters = runs.parameters[run]
+        self._absent = system.self_multiplying & (runs.state[run] == 0)
+        self._logged = system.self_multiplying & ~self._absent
+
+    def _state(self, unknowns: Floats, least: float = -np.inf) -> Floats:
+        state = np.where(self._logged, np.exp(np.clip(unknowns, least, 700)), unknowns)
+        return np.where(self._absent, 0.0, state)
+
+    def _rates(self, time: float, unknowns: Floats) -> Floats:
+        state = self._state(unknowns, np.log(SHALLOWEST))
+        return self._system.rates(state, self._parameters, time) / np.where(self._logged, state, 1.0)
+
+    def _jacobian(self, time: float, unknowns: Floats) -> Floats:
+        state = self._state(unknowns, np.log(SHALLOWEST))
+        scale = np.where(self._logged, state, 1.0)
+        matrix = self._system.jacobian(state, self._parameters, time) * np.where(self._absent, 0.0, scale)
+        return matrix / scale[:, None] - np.diag(np.where(self._logged, self._rates(time, unknowns), 0.0))
+
+    def solve(self) -> list[Any]:
+        """The interpolants of the steps taken, up to the first that the explicit method must judge."""
+        system, runs, run, rules = self._system, self._runs, self._run, self._rules
+        state, time = runs.state[run], runs.time[run]
+        tolerance = max(rules.tolerance / 10, 1e-13)
+        noise = ROUNDING * self._pace * system.magnitudes(state, self._parameters, time) + TINY
+        floors = np.where(system.positive, 0.0, 1e-3 * np.abs(state)) + system.floors
+        solver = LSODA(
+            self._rates,
+            time,
+            np.where(self._logged, np.log(state) - runs.depth[run] * np.log(LIFT), state),
+            runs.end[run],
+            first_step=min(self._pace, abs(runs.end[run] - time)),
+            max_step=rules.longest_step,
+            rtol=np.where(self._logged, 1e-13, tolerance),
+            atol=np.where(system.self_multiplying, tolerance, noise + tolerance * floors),
+            jac=self._jacobian,
+        )
+
+        pieces: list[Any] = []
+        watched = system.positive & (state >= rules.threshold)
+        while solver.status == "running" and len(pieces) < _STRETCH:
+            solver.step()
+            reached = self._state(solver.y)
+            too_low = watched & (reached < (rules.threshold or -100 * noise))
+            if solver.status == "failed" or too_low.any() or not (np.abs(reached) <= rules.ceiling).all():
+                break
+            pieces.append(solver.dense_output())
+        return pieces
+
+    def _values(self, piece: Any, times: Floats) -> Floats:
+        values = self._state(piece(times).T)
+        return np.where(self._system.positive, np.maximum(values, 0.0), values)
+
+    def record(self, pieces: list[Any], keep: Records) -> None:
+        run, samples = self._run, keep.samples
+        if len(samples.times):
+            direction = np.sign(pieces[0].t - pieces[0].t_old)
+            ends = np.searchsorted(direction * samples.times, [direction * p.t for p in pieces], "right")
+            for piece, end in zip(pieces, ends, strict=True):
+                if end > samples.count[run]:
+                    due = slice(samples.count[run], end)
+                    values = self._values(piece, samples.times[due])
+                    samples.values[run, due] = values[:, : samples.values.shape[2]]
+                    samples.count[run] = end
+
+        if len(keep.paths.count) or len(keep.turns.count):
+            grids = [piece.t - (1 - _SHARES) * (piece.t - piece.t_old) for piece in pieces]
+            values = np.concatenate([self._values(*pair) for pair in zip(pieces, grids, strict=True)])
+            _record_points(keep.paths, keep.turns, run, np.concatenate(grids), np.ascontiguousarray(values))
+
+    def commit(self, last: Any) -> None:
+        runs, run = self._runs, self._run
+        unknowns = last(last.t)
+        shortfall = np.ceil((np.log(SHALLOWEST) - unknowns) / np.log(LIFT))
+        runs.depth[run] = np.where(self._logged & self._rules.liftable, np.clip(shortfall, 0, 1e18), 0)
+        state = self._state(unknowns + runs.depth[run] * np.log(LIFT))
+        runs.state[run] = np.where(self._system.positive, np.maximum(state, 0.0), state)
+        runs.time[run] = last.t
+        if last.t == runs.end[run]:
+            runs.status[run] = ARRIVED
+
+
+@kernel
+def _record_points(paths: Paths, turns: Turns, run: int, times: Floats, values: Floats) -> None:
+    for point in range(len(times) if len(paths.count) else 0):
+        row = claim_path_row(paths, run, times[point])
+        for i in range(paths.points.shape[2] - 1):
+            paths.points[run, row, 1 + i] = values[point, i]
+
+    for i in range(turns.low.shape[1]):
+        for point in range(1, len(times) - 1):
+            before, value, after = values[point - 1, i], values[point, i], values[point + 1, i]
+            turns.low[run, i] = min(turns.low[run, i], value)
+            turns.high[run, i] = max(turns.high[run, i], value)
+            if before < value >= after or before > value <= after:
+                add_turn(turns, run, i, MAXIMA if before < value else MINIMA, times[point], value)

@@ -1,0 +1,102 @@
+"""A model's equations as compiled functions. Each is compiled when it is first used."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecogui.model.calculus import magnitudes
+from ecogui.model.equations import Equations, equations_of
+from ecogui.model.expression import SWITCHES, ZERO, walk
+from ecogui.model.model import Model
+from ecogui.solver.arrays import Floats
+from ecogui.solver.formulas import Formulas
+from ecogui.solver.workspace import ROUNDING
+
+if TYPE_CHECKING:
+    from ecogui.solver.dop853 import Stepper
+
+#: Stand-ins for an absent species where a formula is 0/0 as written but has a limit.
+NEARLY_ZERO = (1e-60, 1e-30, 1e-15)
+
+
+class System:
+    """Functions of states (..., n) and parameters (m,) or (..., m).
+
+    Variables may be followed by companions, such as tangent vectors, which are not populations and have
+    an absolute tolerance: `floors` times the relative one. `species` counts the model's own variables.
+    """
+
+    def __init__(self, equations: Equations, floors: Sequence[float] = ()) -> None:
+        self.equations = equations
+        self.variables = equations.variables
+        self.size = len(equations.variables)
+        self.species = self.size - len(floors)
+        self.floors = [0.0] * self.species + list(floors)
+
+        self.positive = (np.arange(self.size) < self.species) & equations.populations
+        self.self_multiplying = self.positive & np.array(equations.self_multiplying)
+        self.has_switches = any(current.op in SWITCHES for current in walk(equations.rates))
+        self._steppers: dict[int, Stepper] = {}
+
+    @cached_property
+    def rates(self) -> Formulas:
+        return Formulas(self.equations.rates, self.size)
+
+    @cached_property
+    def magnitudes(self) -> Formulas:
+        """The sum of the sizes of each rate's terms."""
+        return Formulas(magnitudes(self.equations.rates), self.size)
+
+    @cached_property
+    def conserved(self) -> Formulas | None:
+        quantity = self.equations.conserved
+        return None if quantity is None else Formulas([quantity], self.size)
+
+    @cached_property
+    def _jacobian(self) -> Formulas:
+        return Formulas(self.equations.jacobian, self.size)
+
+    def jacobian(self, states: ArrayLike, parameters: ArrayLike, times: ArrayLike = 0.0) -> Floats:
+        """Exact derivatives (..., n, n). Where an absent species makes one 0/0, its limit."""
+        values = self._jacobian(states, parameters, times)
+        for stand_in in NEARLY_ZERO:
+            undefined = np.isnan(values)
+            if not undefined.any():
+                break
+            nearby = self._jacobian(np.where(np.equal(states, 0), stand_in, states), parameters, times)
+            values[undefined] = np.where(np.abs(nearby) < np.sqrt(stand_in), 0.0, nearby)[undefined]
+        return values.reshape(*values.shape[:-1], self.size, self.size)
+
+    def at_rest(self, states: Floats, parameters: Floats) -> np.ndarray:
+        """Whether each state is an equilibrium to within rounding."""
+        if not self.equations.autonomous:
+            return np.zeros(states.shape[:-1], bool)
+        noise = 4 * ROUNDING * self.magnitudes(states, parameters)
+        return np.asarray(
+            np.all((np.abs(self.rates(states, parameters)) <= noise) & (noise < np.inf), axis=-1)
+        )
+
+    def stepper(self, width: int) -> Stepper:
+        if width not in self._steppers:
+            from ecogui.solver.dop853 import Stepper  # SciPy is slow to import, and equilibria need none
+
+            exact = self.self_multiplying | (np.arange(self.size) >= self.species)
+            noise = [
+                ZERO if skip else m for skip, m in zip(exact, magnitudes(self.equations.rates), strict=True)
+            ]
+            self._steppers.setdefault(width, Stepper(self.equations.rates, noise, self.floors, width))
+        return self._steppers[width]
+
+
+def system_of(model: Model) -> System:
+    return _system(equations_of(model))
+
+
+@lru_cache(maxsize=32)
+def _system(equations: Equations) -> System:
+    return System(equations)
