@@ -1,0 +1,20 @@
+"""Explore ecological differential equations.
+
+The names in `__all__` are the public API, described in docs/commands.md. Every submodule is internal.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ecogui.api import InputError, equilibria, load, simulate
+
+__all__ = ["InputError", "equilibria", "load", "simulate"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the solver only when it is asked for, so that the window can open first."""
+    if name not in __all__:
+        raise AttributeError(f"module 'ecogui' has no attribute {name!r}")
+    import importlib
+
+    return getattr(importlib.import_module("ecogui.api"), name)

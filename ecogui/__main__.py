@@ -1,0 +1,36 @@
+"""The `ecogui` command: a named command answers in the terminal, and anything else opens the window."""
+
+import sys
+
+from ecogui.cli import arguments
+from ecogui.model.errors import InputError
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Returns 0 when done, 1 when a computation could not finish, and 2 for wrong input."""
+    try:
+        options = arguments.parse(sys.argv[1:] if argv is None else argv)
+        if options.command is not None:
+            from ecogui.cli.commands import run
+
+            return run(options)
+
+        from ecogui.cli.desktop import missing_for_window
+
+        setup = arguments.setup_of(options) if options.source else None
+        if problem := missing_for_window():
+            print(problem, file=sys.stderr)
+            return 1
+
+        from ecogui.ui.application import run_window
+
+        return run_window(setup)
+    except InputError as error:
+        print(f"ecogui: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main())

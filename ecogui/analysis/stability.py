@@ -1,0 +1,57 @@
+"""The eigenvalues and type of an equilibrium.
+
+A part of an eigenvalue counts as 0 when shaking the state and the parameters in their last digits
+moves it by as much as its own size. That test needs no threshold, so it holds at any scale.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ecogui.solver.arrays import Complexes, Floats
+from ecogui.solver.system import System
+
+_SHAKES = 3
+_LAST_DIGITS = 1e-13
+
+
+@lru_cache(maxsize=64)
+def _shakes(*shape: int) -> Floats:
+    """Fixed random numbers (1 + _SHAKES, 1, *shape), after a first set of zeros."""
+    shakes = np.random.default_rng(len(shape) + shape[0]).uniform(-1, 1, (1 + _SHAKES, 1, *shape))
+    shakes[0] = 0.0
+    return shakes
+
+
+def spectra(system: System, states: Floats, parameters: Floats, accuracy: float = _LAST_DIGITS) -> Complexes:
+    """Eigenvalues (k, n) at states (k, n), largest real part first. NaN where there is no Jacobian.
+
+    `parameters` is (m,) or (k, m), and `accuracy` is the relative error of the states.
+    """
+    size = system.size
+    shakes = _shakes(size + parameters.shape[-1])
+    shaken = states * (1 + accuracy * shakes[..., :size])
+    rounded = parameters != np.round(parameters)  # a whole number is exact, and may be a power
+    values = parameters * (1 + _LAST_DIGITS * rounded * shakes[..., size:]) * np.ones((len(states), 1))
+    matrices = system.jacobian(shaken, values) * (1 + _LAST_DIGITS * _shakes(size, size))
+    defined = np.isfinite(matrices).all(axis=(0, 2, 3))
+    eigenvalues = np.linalg.eigvals(np.where(defined[:, None, None], matrices, 0.0))
+    rounding = 1e-15 * np.abs(eigenvalues[0]).max(axis=-1, keepdims=True)
+
+    def cleaned(parts: Floats) -> Floats:
+        order = np.argsort(np.abs(parts[0]), axis=-1)
+        sizes = np.sort(np.abs(parts), axis=-1)
+        spread = np.take_along_axis(np.abs(sizes - sizes[0]).max(axis=0), np.argsort(order, axis=-1), -1)
+        return np.where(np.abs(parts[0]) <= 2 * spread + rounding, 0.0, parts[0])
+
+    result = np.sort(cleaned(eigenvalues.real) + 1j * cleaned(eigenvalues.imag), axis=-1)[:, ::-1]
+    return np.where(defined[:, None], result, np.nan)
+
+
+def classify(eigenvalues: Complexes) -> str:
+    real, turning = eigenvalues.real, bool(np.any(eigenvalues.imag != 0))
+    if not np.all(np.abs(real) > 0):
+        return "non-hyperbolic"
+    if real.min() < 0 < real.max():
+        return "saddle focus" if turning else "saddle"
+    return f"{'stable' if real.max() < 0 else 'unstable'} {'focus' if turning else 'node'}"

@@ -1,0 +1,97 @@
+"""The command line's grammar."""
+
+import argparse
+import re
+
+from ecogui.files.sources import open_source
+from ecogui.model.errors import InputError
+from ecogui.model.numbers import read_number
+from ecogui.model.setup import Setup
+
+_COMMANDS = {
+    "list": "the built-in models and their presets",
+    "simulate": "a trajectory as CSV",
+    "equilibria": "the equilibria, their types and eigenvalues",
+}
+_SOURCE = "a built-in model's name, or a model or preset file"
+
+
+def parse(argv: list[str]) -> argparse.Namespace:
+    argv = _attach_negative_numbers(argv)
+    if not argv or argv[0] not in _COMMANDS:
+        return _window_parser().parse_args(argv)
+
+    command = argv[0]
+    parser = argparse.ArgumentParser(f"ecogui {command}", description=_COMMANDS[command], allow_abbrev=False)
+    parser.set_defaults(command=command)
+    if command != "list":
+        parser.add_argument("source", metavar="SOURCE", help=_SOURCE)
+        _add_values(parser)
+    if command == "simulate":
+        parser.add_argument(
+            "--until", type=_number, metavar="T", help="the last time (default: the source's)"
+        )
+        parser.add_argument(
+            "--points", type=int, default=201, metavar="N", help="rows, from 0 to T (default: 201)"
+        )
+        parser.add_argument("--rtol", type=_number, metavar="R", help="relative tolerance (default: 1e-10)")
+    else:
+        parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    return parser.parse_args(argv[1:])
+
+
+def setup_of(options: argparse.Namespace) -> Setup:
+    values = {}
+    for name, text in pairs(options.set, "--set").items():
+        try:
+            values[name] = read_number(text)
+        except InputError as error:
+            raise InputError(f"--set {name}: {error}") from None
+    return open_source(options.source, options.preset).with_values(values)
+
+
+def pairs(assignments: list[str], flag: str) -> dict[str, str]:
+    for assignment in assignments:
+        if "=" not in assignment:
+            raise InputError(f"{flag} {assignment}: write it as NAME=VALUE.")
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in assignments)}
+
+
+def _window_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "ecogui",
+        description="Opens the window, on SOURCE if one is given.",
+        epilog="commands that need no window (each has its own --help):\n"
+        + "\n".join(f"  ecogui {name:<14}{purpose}" for name, purpose in _COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(command=None)
+    parser.add_argument("source", nargs="?", metavar="SOURCE", help=_SOURCE)
+    _add_values(parser)
+    return parser
+
+
+def _add_values(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--preset", metavar="NAME", help="begin from this preset of the model")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter or a starting value"
+    )
+
+
+def _number(text: str) -> float:
+    try:
+        return read_number(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _attach_negative_numbers(argv: list[str]) -> list[str]:
+    """argparse takes the -1e-3 in `--from -1e-3` for a flag."""
+    words: list[str] = []
+    for word in argv:
+        if words and re.fullmatch(r"--\w+", words[-1]) and re.match(r"-[.,]?\d", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words

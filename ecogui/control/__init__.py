@@ -1,0 +1,1 @@
+"""The current state, and the threads that compute from it. No widgets."""
