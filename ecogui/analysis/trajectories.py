@@ -46,3 +46,12 @@ def sample(setup: Setup, starts: Floats, times: Floats, cancel: Cancel = NEVER) 
         Simulation(system.variables, times[:count], samples.values[run, :count], batch.outcome(run))
         for run, count in enumerate(samples.count)
     ]
+
+
+def trajectory_rows(setup: Setup, times: Floats) -> tuple[list[str], list[list[float]]]:
+    """The header and the rows of a table of all the setup's trajectories."""
+    runs = sample(setup, setup.state_array(setup.starts), times)
+    rows = [
+        [k, *row] for k, run in enumerate(runs) for row in np.column_stack([run.times, run.states]).tolist()
+    ]
+    return ["run", "t", *setup.model.variables], rows

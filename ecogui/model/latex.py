@@ -1,10 +1,11 @@
 """Formulas as LaTeX, in the order and shape in which they were written."""
 
+import itertools
 import re
 from typing import NamedTuple
 
 from ecogui.model.equations import Equations, split_head
-from ecogui.model.expression import TIME, Expr, fold, name, parameter, substitute
+from ecogui.model.expression import TIME, ZERO, Expr, fold, name, parameter, substitute, written_size
 from ecogui.model.model import Model
 from ecogui.model.numbers import exact_text
 from ecogui.model.parser import builtin, canonical, parse
@@ -18,6 +19,7 @@ _SPELLED = {letter: word for word, letter in GREEK.items()}
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq", "&": r"\wedge", "|": r"\vee"}
 _RELATIONS |= {"<": "<", ">": ">"}
 _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_LONGEST = 600  # nodes in a formula that is worth reading
 
 
 class _Piece(NamedTuple):
@@ -46,10 +48,6 @@ def symbol(identifier: str) -> str:
     return f"{word(main)}_{{{word(subscript)}}}" if subscript else word(main)
 
 
-def formula(expression: Expr) -> str:
-    return fold([expression], _typeset)[0].text
-
-
 def named(equations: Equations, formulas: list[Expr]) -> list[Expr]:
     """Resolved formulas with the model's names back in place of indices."""
     names = dict(zip(equations.leaves, map(name, equations.variables), strict=True))
@@ -57,13 +55,35 @@ def named(equations: Equations, formulas: list[Expr]) -> list[Expr]:
     return substitute(formulas, names | {TIME: name("t")})
 
 
-def model_lines(model: Model) -> list[tuple[str, str]]:
-    """The left and right side of each equation and named expression."""
-    lines = [(rf"\frac{{d{symbol(x)}}}{{dt}}", formula(parse(text))) for x, text in model.equations.items()]
+def terms(left: str, expression: Expr) -> list[str]:
+    """An equation in pieces between which a line may break."""
+    later = []
+    while expression.op in ("+", "-"):
+        binding = _SUM if expression.op == "+" else _PRODUCT
+        later.append(f"{expression.op}\\,{_unsigned(fold([expression.args[1]], _typeset)[0], binding)}")
+        expression = expression.args[0]
+    first = fold([expression], _typeset)[0].at_least(_SUM if later else _RELATION)
+    return [f"{left} = {first}", *reversed(later)]
+
+
+def model_lines(model: Model) -> list[list[str]]:
+    """The terms of each equation and named expression."""
+    lines = [terms(rf"\frac{{d{symbol(x)}}}{{dt}}", parse(text)) for x, text in model.equations.items()]
     for head, text in model.expressions.items():
         function, arguments = split_head(head)
         brackets = f"({', '.join(map(symbol, arguments))})" if arguments else ""
-        lines.append((symbol(function) + brackets, formula(parse(text))))
+        lines.append(terms(symbol(function) + brackets, parse(text)))
+    return lines
+
+
+def jacobian_lines(equations: Equations) -> list[list[str]]:
+    """The terms of each entry of the Jacobian that is not 0."""
+    lines = []
+    pairs = itertools.product(map(symbol, equations.variables), repeat=2)
+    for (rate, by), entry in zip(pairs, named(equations, equations.jacobian), strict=True):
+        left = rf"\partial {rate}^{{\prime}}/\partial {by}"
+        if entry is not ZERO:
+            lines.append(terms(left, entry) if written_size(entry) < _LONGEST else [rf"{left} = \cdots"])
     return lines
 
 

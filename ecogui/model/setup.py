@@ -13,6 +13,7 @@ from ecogui.model.model import Model, Record
 from ecogui.model.parser import canonical
 
 MAX_STARTS = 2500
+MAX_PINS = 20
 TOLERANCES = (1e-14, 1e-2)
 
 Positive = Annotated[float, Meta(gt=0, le=1e300)]
@@ -37,7 +38,7 @@ class View(Record, frozen=True):
     limits: dict[str, tuple[Finite, Finite]] = {}  # a variable without limits is framed to fit
     time_limits: Box | None = None
     beside: str = "time"  # the plot beside phase space
-    azimuth: Finite = -55.0
+    azimuth: Finite = -125.0
     elevation: Annotated[float, Meta(ge=-90, le=90)] = 22.0
     zoom: Annotated[float, Meta(ge=0.1, le=100)] = 1.0
     log_phase: bool = False
@@ -67,7 +68,7 @@ class Setup(Record, frozen=True):
     selected: int = 0  # among the starts
     solver: Solver = Solver()
     view: View = View()
-    pins: Annotated[tuple[Pin, ...], Meta(max_length=20)] = ()
+    pins: Annotated[tuple[Pin, ...], Meta(max_length=MAX_PINS)] = ()
 
     @property
     def start(self) -> Values:

@@ -22,7 +22,7 @@ from numba.extending import intrinsic
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they do without reference counts, which would cost more than a step.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def _digest(data: bytes) -> str:
@@ -59,7 +59,7 @@ def _seal(folder: Path, function: str) -> None:
 
 def inner(function: F) -> F:
     """A compiled function that only kernels call."""
-    return cast(F, numba.njit(**_OPTIONS, forceinline=True)(function))
+    return cast(F, numba.njit(**_OPTIONS, forceinline=True, no_cpython_wrapper=True)(function))
 
 
 def kernel(function: F) -> F:

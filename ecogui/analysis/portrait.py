@@ -1,0 +1,274 @@
+"""All that Explore draws for one setup, gathered from the other analyses."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ecogui.analysis import framing
+from ecogui.analysis.bundle import Bundle, trace
+from ecogui.analysis.equilibria import Equilibria, find_equilibria
+from ecogui.analysis.framing import Mode
+from ecogui.analysis.manifolds import Manifolds, equilibrium_curves, saddle_manifolds
+from ecogui.analysis.neighbourhood import Neighbourhood, neighbourhood
+from ecogui.analysis.nullclines import nullclines
+from ecogui.analysis.plane import (
+    EdgeFlow,
+    Plane,
+    conserved_contours,
+    conserved_surface,
+    direction_field,
+    edge_flow,
+)
+from ecogui.model.setup import Setup
+from ecogui.solver.arrays import Floats
+from ecogui.solver.batch import Options
+from ecogui.solver.cancel import Cancel
+from ecogui.solver.system import system_of
+
+T = TypeVar("T")
+
+MOST_IN_TIME_PLOT = 6  # trajectories; with more, it shows the selected one alone
+
+_PATIENCE = 3e7  # steps: a few seconds
+_LIVE_SECONDS, _BACKGROUND_SECONDS = 0.03, 6.0  # for exact equilibria
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A later stretch of an endless animation."""
+
+    begin: float
+    states: Floats
+
+
+@dataclass(frozen=True)
+class Request:
+    setup: Setup
+    framing: Mode = "fresh"
+    page: Page | None = None
+    steady: bool = False  # during a drag or an animation, no axis moves
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    """Optional parts are None where they are switched off or do not apply."""
+
+    setup: Setup
+    page: Page | None
+    runs: Bundle
+    equilibria: Equilibria
+    fitted: Floats  # (n, 2): the limits of phase space, where the user has set none
+    height: Floats  # (1, 2): those of the time plot
+    memo: dict[str, tuple[Any, Any]] = field(repr=False)
+    pins: Bundle | None = None
+    backward: Bundle | None = None
+    manifolds: Manifolds | None = None
+    equilibrium_curves: Floats | None = None
+    directions: tuple[Floats, Floats] | None = None
+    nullclines: list[Floats] | None = None
+    contours: Floats | None = None
+    surface: Floats | None = None  # (k, k, 3)
+    edge_flow: EdgeFlow | None = None
+    growth: Floats | None = None  # (k, 2): the rate against the value, for one variable
+    drift: Floats | None = None  # the conserved quantity's relative change along the selected run
+
+    @property
+    def span(self) -> tuple[float, float]:
+        begin = self.page.begin if self.page else 0.0
+        return begin, begin + self.setup.duration
+
+    def neighbourhood(self, index: int) -> Neighbourhood:
+        point = self.equilibria.points[index]
+        if self.memo.get("neighbourhood", (None,))[0] is not point:
+            found = neighbourhood(system_of(self.setup.model), self.setup.parameter_array(), point)
+            self.memo["neighbourhood"] = (point, found)
+        result: Neighbourhood = self.memo["neighbourhood"][1]
+        return result
+
+    def limits(self, setup: Setup | None = None) -> Floats:
+        """Phase space's limits (n, 2): the user's, where `setup` has them, or else fitted."""
+        setup = setup or self.setup
+        limits = self.fitted.copy()
+        for i, name in enumerate(self.setup.model.variables):
+            if name in setup.view.limits and (
+                setup.view.limits[name][0] > 0 or not self.setup.view.log_phase
+            ):
+                limits[i] = setup.view.limits[name]
+        return limits
+
+
+def shown(setup: Setup) -> list[int]:
+    return [setup.model.variables.index(name) for name in setup.axes]
+
+
+def is_plane(setup: Setup) -> bool:
+    """Whether two variables are shown and the selected trajectory cannot leave their plane."""
+    hidden = [i for i, name in enumerate(setup.model.variables) if name not in setup.axes]
+    stays = system_of(setup.model).equations.self_multiplying
+    return len(setup.axes) == 2 and all(
+        stays[i] and setup.start[setup.model.variables[i]] == 0 for i in hidden
+    )
+
+
+def portraits(request: Request, previous: Portrait | None, cancel: Cancel) -> Iterator[Portrait]:
+    """A portrait at once, and a second one if the exact equilibria need longer than a frame."""
+    first = _Painter(request, previous, cancel).paint(_LIVE_SECONDS)
+    yield first
+    if first.equilibria.hurried:
+        held = replace(request, framing="hold", steady=True)
+        yield _Painter(held, first, cancel).paint(_BACKGROUND_SECONDS)
+
+
+class _Painter:
+    def __init__(self, request: Request, previous: Portrait | None, cancel: Cancel) -> None:
+        self._request, self._setup, self._cancel = request, request.setup, cancel
+        self._previous = previous if previous and previous.setup.model == request.setup.model else None
+        self._memo = dict(self._previous.memo) if self._previous else {}
+        self._system = system_of(self._setup.model)
+        self._parameters = self._setup.parameter_array()
+
+    def paint(self, seconds: float) -> Portrait:
+        setup, page = self._setup, self._request.page
+        dynamics = (setup.parameters, setup.starts, setup.duration, setup.solver, page)
+        runs = self._remember("runs", dynamics, self._runs)
+        equilibria = self._equilibria(runs, seconds)
+        pins = (
+            self._remember("pins", (setup.pins, *dynamics[2:4]), self._pins)
+            if setup.pins and not page
+            else None
+        )
+
+        portrait = Portrait(
+            setup, page, runs, equilibria, *self._frames(runs, pins, equilibria), self._memo, pins
+        )
+        portrait = replace(portrait, **self._curves(portrait))
+        return replace(portrait, **self._plane_layers(portrait)) if is_plane(setup) else portrait
+
+    def _remember(self, name: str, inputs: Any, compute: Callable[[], T]) -> T:
+        """Reuse the previous portrait's part if it had the same inputs."""
+        if name not in self._memo or self._memo[name][0] != inputs:
+            self._cancel.check()
+            self._memo[name] = (inputs, compute())
+        result: T = self._memo[name][1]
+        return result
+
+    def _trace(self, starts: Floats, parameters: Floats, begin: float, length: float, **more: Any) -> Bundle:
+        options = Options(
+            self._setup.solver.tolerance, **{"patience": _PATIENCE / len(starts) ** 0.5, **more}
+        )
+        return trace(self._system, starts, parameters, begin, begin + length, options, self._cancel)
+
+    def _runs(self) -> Bundle:
+        page = self._request.page or Page(0.0, self._setup.state_array(self._setup.starts))
+        return self._trace(page.states, self._parameters, page.begin, self._setup.duration)
+
+    def _pins(self) -> Bundle:
+        setup = self._setup
+        parameters = np.array([setup.parameter_array(pin.parameters) for pin in setup.pins])
+        return self._trace(
+            setup.state_array([pin.start for pin in setup.pins]), parameters, 0.0, setup.duration
+        )
+
+    def _equilibria(self, runs: Bundle, seconds: float) -> Equilibria:
+        inputs, known = self._memo.get("equilibria", (None, None))
+        if known is not None and inputs == self._setup.parameters and not known.hurried:
+            return self._remember("equilibria", inputs, lambda: known)
+
+        # A model that was too slow for a frame once is not tried within a frame again.
+        slow = "slow" in self._memo and seconds == _LIVE_SECONDS
+        found = find_equilibria(
+            self._setup.model, self._parameters, runs.lasts[:20], 0 if slow else seconds, self._cancel
+        )
+        if seconds > _LIVE_SECONDS:
+            found = replace(found, hurried=False)
+        self._memo["equilibria"] = (self._setup.parameters, found)
+        if found.hurried and self._previous is not None:
+            self._memo["slow"] = (None, None)
+        return found
+
+    def _frames(self, runs: Bundle, pins: Bundle | None, equilibria: Equilibria) -> tuple[Floats, Floats]:
+        """The limits of phase space (n, 2), and of the time plot's height (1, 2)."""
+        setup, view, populations = self._setup, self._setup.view, self._setup.model.populations
+
+        def states(rows: np.ndarray | bool) -> Floats:
+            # A run that blew up is framed by its earlier part.
+            failed = np.full(len(runs), np.inf)
+            failed[list(runs.failures)] = [outcome.time for outcome in runs.failures.values()]
+            early = runs.times - runs.times[0] <= 0.98 * (failed[runs.owners] - runs.times[0])
+            return np.concatenate([runs.states[early & rows], *([pins.states] if pins else [])])
+
+        def phase() -> Floats:
+            points = [p.state for p in equilibria.points if p.isolated and (p.feasible or not populations)]
+            return framing.fit(
+                states(True), np.reshape(points, (-1, self._system.size)), populations, view.log_phase
+            )
+
+        def height() -> Floats:
+            values = states(len(runs) <= MOST_IN_TIME_PLOT or runs.owners == setup.selected)
+            return framing.fit(values.reshape(-1, 1), np.empty((0, 1)), populations, view.log_time)
+
+        old, mode = self._previous, self._request.framing
+        if old is None or mode == "fresh":
+            return phase(), height()
+        same_axes, same_height = (
+            old.setup.view.log_phase == view.log_phase,
+            old.setup.view.log_time == view.log_time,
+        )
+        phase_mode = mode if same_axes else "fresh"
+        # Another trajectory may need another height, even where phase space stays as it is.
+        height_mode = "keep" if mode == "hold" and not self._request.steady else mode
+        return (
+            framing.update(old.fitted, phase, phase_mode, view.log_phase),
+            framing.update(old.height, height, height_mode if same_height else "fresh", view.log_time),
+        )
+
+    @np.errstate(all="ignore")
+    def _curves(self, portrait: Portrait) -> dict[str, Any]:
+        setup, system, parameters, view = self._setup, self._system, self._parameters, self._setup.view
+        limits, points = portrait.limits(), portrait.equilibria.points
+        where = (portrait.equilibria, limits.tolist(), setup.axes, is_plane(setup))
+        parts: dict[str, Any] = {}
+        if view.backward and not portrait.page:
+            reach = {"ceiling": 3 * np.abs(limits).max(axis=1), "patience": 0}
+            parts["backward"] = self._remember(
+                "backward",
+                (portrait.runs, limits.tolist()),
+                lambda: self._trace(portrait.runs.firsts, parameters, 0.0, -setup.duration, **reach),
+            )
+        if view.manifolds:
+            free = shown(setup) if is_plane(setup) else list(range(system.size))
+            parts["manifolds"] = self._remember(
+                "manifolds",
+                where,
+                lambda: saddle_manifolds(system, parameters, points, free, limits, self._cancel),
+            )
+        if any(point.dimension == 1 for point in points):
+            parts["equilibrium_curves"] = self._remember(
+                "curves", where, lambda: equilibrium_curves(system, parameters, points, limits)
+            )
+        if system.size == 1:
+            values = (np.geomspace if view.log_phase else np.linspace)(*limits[0], 600)[:, None]
+            values = values[(values[:, 0] >= 0) | (not setup.model.populations)]
+            parts["growth"] = np.hstack([values, system.rates(values, parameters, portrait.span[0])])
+        if system.conserved is not None and view.beside == "drift":
+            times, states = portrait.runs.run(setup.selected)
+            quantity = system.conserved(states, parameters, times)[:, 0]
+            parts["drift"] = (quantity - quantity[0]) / (abs(quantity[0]) or 1.0)
+        return parts
+
+    @np.errstate(all="ignore")
+    def _plane_layers(self, portrait: Portrait) -> dict[str, Any]:
+        view, system = self._setup.view, self._system
+        across, up = shown(self._setup)
+        limits = portrait.limits()[[across, up]]
+        plane = Plane(system, self._parameters, (across, up), limits, view.log_phase, portrait.span[0])
+        if view.surface and system.conserved is not None:
+            return {"surface": conserved_surface(plane, 61)}
+        return {
+            "directions": direction_field(plane) if view.field else None,
+            "nullclines": nullclines(plane) if view.nullclines else None,
+            "contours": conserved_contours(plane) if view.contours and system.conserved else None,
+            "edge_flow": edge_flow(plane, view.rectangle) if view.rectangle else None,
+        }

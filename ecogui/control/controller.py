@@ -1,0 +1,80 @@
+"""The current setup and its history. Every change goes through here."""
+
+from PySide6.QtCore import QObject, Signal
+
+from ecogui.model.setup import Setup
+
+_UNDO_STEPS = 300
+
+
+class Controller(QObject):
+    changed = Signal()
+    #: Before `changed`, when the setup is replaced rather than adjusted.
+    opened = Signal()
+    drag_ended = Signal()
+
+    def __init__(self, setup: Setup, parent: QObject) -> None:
+        super().__init__(parent)
+        self.setup = setup
+        self._past: list[Setup] = []
+        self._future: list[Setup] = []
+        self._before_drag: Setup | None = None
+
+    @property
+    def dragging(self) -> bool:
+        return self._before_drag is not None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def edit(self, setup: Setup) -> None:
+        if setup == self.setup:
+            return
+        if not self.dragging:
+            self._remember(self.setup)
+        self._show(setup)
+
+    def open(self, setup: Setup) -> None:
+        self.end_drag()
+        if setup != self.setup:
+            self._remember(self.setup)
+        self._show(setup, replaced=True)
+
+    def begin_drag(self) -> None:
+        """Until `end_drag`, all edits are one step of undo."""
+        self._before_drag = self._before_drag or self.setup
+
+    def end_drag(self) -> None:
+        before, self._before_drag = self._before_drag, None
+        if before is not None and before != self.setup:
+            self._remember(before)
+            self.drag_ended.emit()
+
+    def undo(self) -> None:
+        self._travel(self._past, self._future)
+
+    def redo(self) -> None:
+        self._travel(self._future, self._past)
+
+    def _travel(self, source: list[Setup], destination: list[Setup]) -> None:
+        self.end_drag()
+        if source:
+            destination.append(self.setup)
+            setup = source.pop()
+            self._show(setup, replaced=(setup.model, setup.name) != (self.setup.model, self.setup.name))
+
+    def _remember(self, setup: Setup) -> None:
+        self._past.append(setup)
+        del self._past[:-_UNDO_STEPS]
+        self._future.clear()
+
+    def _show(self, setup: Setup, replaced: bool = False) -> None:
+        self.setup = setup
+        if replaced:
+            self.opened.emit()
+        self.changed.emit()

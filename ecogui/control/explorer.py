@@ -1,0 +1,142 @@
+"""Keeps Explore's portrait up to date with the setup, and holds the selected equilibrium."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from ecogui.analysis.equilibria import Equilibrium
+from ecogui.analysis.framing import Mode
+from ecogui.analysis.neighbourhood import Neighbourhood
+from ecogui.analysis.portrait import Page, Portrait, Request, portraits
+from ecogui.control.controller import Controller
+from ecogui.control.lane import Lane
+from ecogui.model.setup import Setup
+
+_FRAME_PATIENCE = 0.25  # seconds
+
+
+class Explorer(QObject):
+    """Mouse moves can come faster than portraits. If each cancelled the one before, none would be drawn,
+    so during a drag the request under way is drawn first, and then the newest position is asked for.
+    """
+
+    drawn = Signal()
+    selection_changed = Signal()
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._controller = controller
+        self.lane = Lane(self)
+        self.portrait: Portrait | None = None
+        self.selected: int | None = None  # among the portrait's equilibria
+        self._request: Request | None = None
+        self._asked_at: float | None = None  # None once the request has been answered
+        self._fresh = True
+        self._framed_for: tuple[object, ...] = ()
+
+        self.lane.result.connect(self._receive)
+        controller.opened.connect(self._reset)
+        controller.changed.connect(self.refresh)
+        controller.drag_ended.connect(self.refresh)
+
+    @property
+    def equilibrium(self) -> Equilibrium | None:
+        return (
+            None
+            if self.portrait is None or self.selected is None
+            else self.portrait.equilibria.points[self.selected]
+        )
+
+    @property
+    def neighbourhood(self) -> Neighbourhood | None:
+        return (
+            None
+            if self.portrait is None or self.selected is None
+            else self.portrait.neighbourhood(self.selected)
+        )
+
+    def select(self, index: int | None) -> None:
+        if index != self.selected:
+            self.selected = index
+            self.selection_changed.emit()
+
+    def fit_view(self) -> None:
+        self._fresh = True
+        self._controller.edit(self._controller.setup.with_view(limits={}, time_limits=None, zoom=1.0))
+        if self._fresh:
+            self.refresh()
+
+    def refresh(self) -> None:
+        setup, last = self._controller.setup, self._request
+        waiting = self._asked_at is not None and time.monotonic() - self._asked_at < _FRAME_PATIENCE
+        if self._controller.dragging and waiting:
+            return
+        same_run = last is not None and _dynamics(last.setup) == _dynamics(setup) and setup.view.endless
+        page = last.page if last and same_run else None
+        self._ask(Request(setup, self._framing(setup), page, self._controller.dragging))
+
+    def next_page(self) -> None:
+        if self.portrait is not None and self._asked_at is None:
+            self._ask(
+                Request(
+                    self._controller.setup,
+                    "hold",
+                    Page(self.portrait.span[1], self.portrait.runs.lasts),
+                    True,
+                )
+            )
+
+    def first_page(self) -> None:
+        if self._request is not None and self._request.page is not None:
+            self._ask(Request(self._controller.setup, "hold", steady=True))
+
+    def _reset(self) -> None:
+        self._fresh, self._request, self.selected = True, None, None
+
+    def _framing(self, setup: Setup) -> Mode:
+        """The axes move only after the parameters have, or when a start lies outside them."""
+        inputs = (setup.parameters, setup.duration, setup.solver)
+        if self._fresh or self.portrait is None or self.portrait.setup.model != setup.model:
+            self._fresh, self._framed_for = False, inputs
+            return "fresh"
+        if self._asked_at is not None and self._request is not None and self._request.framing != "hold":
+            return self._request.framing
+        if self._controller.dragging:
+            return "hold"
+
+        limits, start = self.portrait.fitted, setup.state_array()[0]
+        inside = np.all((limits[:, 0] <= start) & (start <= limits[:, 1]))
+        unchanged, self._framed_for = inputs == self._framed_for, inputs
+        return "hold" if unchanged and inside else "keep"
+
+    def _ask(self, request: Request) -> None:
+        self._request, self._asked_at, previous = request, time.monotonic(), self.portrait
+        self.lane.submit(lambda cancel: portraits(request, previous, cancel))
+
+    def _receive(self, portrait: Portrait) -> None:
+        self.selected = _follow(self.equilibrium, portrait)
+        self.portrait, self._asked_at = portrait, None
+        if portrait.setup is not self._controller.setup:
+            self.refresh()
+        self.drawn.emit()
+
+
+def _dynamics(setup: Setup) -> tuple[object, ...]:
+    return setup.model, setup.parameters, setup.starts, setup.duration, setup.solver
+
+
+def _follow(old: Equilibrium | None, portrait: Portrait) -> int | None:
+    """The equilibrium that `old` has become, or else the realistic one nearest the trajectory's end."""
+    points, populations = portrait.equilibria.points, portrait.setup.model.populations
+    size, runs = np.ptp(portrait.fitted, axis=1), portrait.runs
+    if old is not None and len(old.state) == len(size):
+        keys = [
+            (np.sum((p.state == 0) != (old.state == 0)), np.abs((p.state - old.state) / size).max())
+            for p in points
+        ]
+    else:
+        late = runs.run(portrait.setup.selected)[1]
+        centre = late[len(late) // 2 :].mean(axis=0)
+        keys = [(populations and not p.feasible, np.abs((p.state - centre) / size).max()) for p in points]
+    return min(range(len(points)), key=keys.__getitem__, default=None)

@@ -1,0 +1,87 @@
+"""What the window remembers between launches. It is saved soon after each change, so a kill loses little."""
+
+import contextlib
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from ecogui.control.controller import Controller
+from ecogui.control.errands import Errands
+from ecogui.files.disk import data_folder, unused_path, write_atomically
+from ecogui.files.documents import document_text, read_document
+from ecogui.model import catalogue
+from ecogui.model.errors import InputError
+from ecogui.model.setup import Setup
+
+_SAVE_MILLISECONDS = 400
+_RECENT_FILES = 8
+
+
+class Preferences(msgspec.Struct, frozen=True):
+    theme: Literal["system", "light", "dark"] = "system"
+    recent: tuple[str, ...] = ()
+    geometry: bytes = b""
+    tab: str = ""
+
+
+def last_setup() -> tuple[Setup, str]:
+    """The setup to open with, and a message if the last one could not be read."""
+    path, problem = data_folder() / "last-session.toml", ""
+    try:
+        if path.exists() and isinstance(setup := read_document(path), Setup):
+            return setup, ""
+    except (InputError, OSError) as error:
+        problem = f"The last session could not be reopened. {error}"
+        with contextlib.suppress(OSError):
+            problem += f" It is kept as {path.rename(unused_path(path.parent, 'unreadable session')).name}."
+    return catalogue.built_in_presets(catalogue.FIRST_MODEL)[0], problem
+
+
+class Session(QObject):
+    preferences_changed = Signal()
+
+    def __init__(self, controller: Controller, errands: Errands) -> None:
+        super().__init__(controller)
+        self._controller, self._errands = controller, errands
+        self._folder = data_folder()
+        self._warned = False
+        try:
+            self.preferences = msgspec.json.decode(
+                (self._folder / "window.json").read_bytes(), type=Preferences
+            )
+        except (OSError, ValueError, msgspec.DecodeError):
+            self.preferences = Preferences()
+
+        self._timer = QTimer(self, singleShot=True, interval=_SAVE_MILLISECONDS)
+        self._timer.timeout.connect(self.save)
+        controller.changed.connect(self._save_soon)
+
+    def prefer(self, **changes: object) -> None:
+        self.preferences = msgspec.structs.replace(self.preferences, **changes)
+        self.preferences_changed.emit()
+        self._save_soon()
+
+    def add_recent(self, path: Path) -> None:
+        self.prefer(
+            recent=tuple(dict.fromkeys([str(path.absolute()), *self.preferences.recent]))[:_RECENT_FILES]
+        )
+
+    def save(self) -> None:
+        setup, preferences = self._controller.setup, self.preferences
+
+        def write() -> None:
+            write_atomically(self._folder / "last-session.toml", document_text(setup))
+            write_atomically(self._folder / "window.json", msgspec.json.encode(preferences))
+
+        self._errands.run(write, otherwise=self._warn_once)
+
+    def _save_soon(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _warn_once(self, error: Exception) -> None:
+        if not self._warned:
+            self._warned = True
+            self._errands.failed.emit(f"This session will not be remembered. {error}")

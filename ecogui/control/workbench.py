@@ -1,0 +1,57 @@
+"""The objects that every tab shares, made and shut down in one place."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from ecogui.control.controller import Controller
+from ecogui.control.errands import Errands
+from ecogui.control.explorer import Explorer
+from ecogui.control.lane import Lane
+from ecogui.control.library import Library
+from ecogui.control.playback import Playback
+from ecogui.control.session import Session
+from ecogui.files.disk import data_folder
+from ecogui.files.shelf import Shelf
+from ecogui.model.setup import Setup
+
+
+class Workbench(QObject):
+    #: A message for the whole window, and optionally an offer: a (caption, callback) pair.
+    notice = Signal(str, object)
+
+    def __init__(self, setup: Setup, parent: QObject) -> None:
+        super().__init__(parent)
+        self.errands = Errands(self)
+        self.errands.failed.connect(self.tell)
+        self.controller = Controller(setup, self)
+        self.session = Session(self.controller, self.errands)
+        self.explorer = Explorer(self.controller)
+        self.explorer.lane.failed.connect(self.tell)
+        self.playback = Playback(self.controller, self.explorer)
+        self.presets = Library(Shelf(data_folder() / "presets", Setup), self.errands)
+
+    @property
+    def setup(self) -> Setup:
+        return self.controller.setup
+
+    @property
+    def busy(self) -> bool:
+        return self.errands.busy or any(lane.busy for lane in self.findChildren(Lane))
+
+    def tell(self, message: str) -> None:
+        self.notice.emit(message, None)
+
+    def lane(self) -> Lane:
+        lane = Lane(self)
+        lane.failed.connect(self.tell)
+        return lane
+
+    def close(self, seconds: float = 1.0) -> bool:
+        """Stop timers, cancel, save and join, in that order. Returns whether every thread ended."""
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        lanes = list(self.findChildren(Lane))
+        for lane in lanes:
+            lane.close()
+        self.session.save()
+        self.errands.close()
+        return all(lane.join(seconds) for lane in lanes)

@@ -1,0 +1,1 @@
+"""The left column, which serves every tab: model, preset, equations and values."""

@@ -1,0 +1,44 @@
+"""Puts the left column together."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from ecogui.control.workbench import Workbench
+from ecogui.model.latex import model_lines
+from ecogui.model.model import Model
+from ecogui.ui.column.form import Form
+from ecogui.ui.column.preset_actions import PresetActions
+from ecogui.ui.column.selector import Selector
+from ecogui.ui.column.solver_settings import SolverSettings
+from ecogui.ui.typeset import Mathematics
+from ecogui.ui.widgets import Section, column, panel, scrolling
+
+_TYPESET_AT_LATEST = 2500  # milliseconds after the start
+
+
+class LeftColumn(QWidget):
+    def __init__(self, bench: Workbench, actions: PresetActions) -> None:
+        super().__init__()
+        self._bench = bench
+        self._typeset: Model | None = None
+        self.selector = Selector(bench, actions)
+        self.equations = Mathematics(bench, "Equations")
+        self.form = Form(bench.controller)
+        self.solver = SolverSettings(bench.controller)
+        body = column(self.equations, self.form, Section("Solver", self.solver), None, spacing=4)
+        body.setContentsMargins(0, 2, 4, 0)
+        self.setLayout(column(self.selector, (scrolling(panel(body)), 1), spacing=4))
+        self.setFixedWidth(max(312, 19 * self.fontMetrics().height()))
+
+        # The typesetter is slow to load, so it waits for the first trajectory.
+        self.equations.reserve(len(bench.setup.model.equations))
+        bench.explorer.drawn.connect(self._show_equations)
+        bench.controller.opened.connect(self._show_equations)
+        QTimer.singleShot(_TYPESET_AT_LATEST, self, self._show_equations)
+
+    def _show_equations(self) -> None:
+        model = self._bench.setup.model
+        if model != self._typeset:
+            self._typeset = model
+            self.equations.reserve(len(model.equations) + len(model.expressions))
+            self.equations.typeset(lambda: model_lines(model))

@@ -1,0 +1,107 @@
+"""The parameter form, made from the model."""
+
+from functools import partial
+
+from msgspec.structs import replace
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtWidgets import QWidget
+
+from ecogui.control.controller import Controller
+from ecogui.model.model import Model
+from ecogui.ui import theme
+from ecogui.ui.column.value_row import ValueRow
+from ecogui.ui.number_field import within
+from ecogui.ui.widgets import column, empty, label
+
+_ROWS_AT_ONCE = 24  # a large model's rows are added in turns, so that the window stays live
+
+
+class Form(QWidget):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller = controller
+        self._model: Model | None = None
+        self.rows: dict[str, ValueRow] = {}
+        self._parameters, self._starts = column(spacing=1), column(spacing=1)
+        self._parameters_heading, self._start_heading = label("Parameters", "heading"), label(role="heading")
+        self.duration = ValueRow(controller, "run until time", "t", (1.0, 1e4), self._set_duration)
+        self.setLayout(
+            column(
+                self._parameters_heading,
+                self._parameters,
+                self._start_heading,
+                self._starts,
+                self.duration,
+                spacing=3,
+            )
+        )
+        self._more = QTimer(self, singleShot=True, interval=10)
+        self._more.timeout.connect(self._add_rows)
+        controller.opened.connect(self._reset)
+        controller.changed.connect(self._display)
+        self._reset()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange:
+            self._colour()
+
+    def _reset(self) -> None:
+        setup = self._controller.setup
+        if setup.model != self._model:
+            self._model, self.rows = setup.model, {}
+            empty(self._parameters)
+            empty(self._starts)
+            self._parameters_heading.setVisible(bool(setup.parameters))
+        for name, value_row in self.rows.items():
+            value_row.reset(setup.value(name))
+        self.duration.reset(setup.duration)
+        self._add_rows()
+
+    def _add_rows(self) -> None:
+        setup, model = self._controller.setup, self._controller.setup.model
+        missing = [name for name in (*model.variables, *model.parameters) if name not in self.rows]
+        for name in missing[:_ROWS_AT_ONCE]:
+            words = model.labels.get(name, "") + (f" ({model.units[name]})" if name in model.units else "")
+            self.rows[name] = ValueRow(
+                self._controller, words, name, model.range_of(name), partial(self._set, name)
+            )
+            self.rows[name].reset(setup.value(name))
+            (self._parameters if name in model.parameters else self._starts).addWidget(self.rows[name])
+        if missing[_ROWS_AT_ONCE:]:
+            self._more.start()
+        elif missing:
+            self._chain_focus()
+        self._colour()
+        self._display()
+
+    def _chain_focus(self) -> None:
+        model = self._controller.setup.model
+        following = self.duration.slider
+        for name in reversed([*model.parameters, *model.variables]):
+            QWidget.setTabOrder(following.previousInFocusChain() or following, self.rows[name].slider)
+            QWidget.setTabOrder(self.rows[name].slider, self.rows[name].field)
+            following = self.rows[name].slider
+
+    def _display(self) -> None:
+        setup = self._controller.setup
+        if setup.model != self._model:
+            self._reset()
+            return
+        for name, value_row in self.rows.items():
+            value_row.display(setup.value(name))
+        self.duration.display(setup.duration)
+        which = f" of trajectory {setup.selected + 1} of {len(setup.starts)}" if len(setup.starts) > 1 else ""
+        self._start_heading.setText(f"Start{which}")
+
+    def _colour(self) -> None:
+        for index, name in enumerate(self._model.variables if self._model else ()):
+            if name in self.rows:
+                self.rows[name].set_swatch(theme.current().colour(index).name())
+
+    def _set(self, name: str, value: float) -> None:
+        if name in self.rows:  # a field that loses the focus commits, even as its model is replaced
+            self._controller.edit(self._controller.setup.with_values({name: value}))
+
+    def _set_duration(self, value: float) -> None:
+        setup = self._controller.setup.with_view(time_limits=None)
+        self._controller.edit(replace(setup, duration=within(value, 1e-12, 1e15)))

@@ -1,0 +1,51 @@
+"""Asks for a name to save under, and asks again before anything is replaced."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
+
+from ecogui.control.lane import explain
+from ecogui.files.shelf import NameTaken
+from ecogui.ui.widgets import button, column, label, row, say
+
+
+class NameDialog(QDialog):
+    """`save(dialog)` reads the fields, and in time calls `accept` or `refuse`."""
+
+    def __init__(
+        self, parent: QWidget, title: str, name: str, note: str | None, save: Callable[["NameDialog"], object]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(400)
+        self.overwrite = False
+        self.name_field = QLineEdit(name, accessibleName="Name", maxLength=120)
+        self.name_field.selectAll()
+        self.note_field = QPlainTextEdit(note or "", accessibleName="What to notice", tabChangesFocus=True)
+        self.note_field.setPlaceholderText("What to notice (optional)")
+        self.note_field.setFixedHeight(80)
+        self.problem = label(role="warning", wrap=True)
+        self.confirm = button("Save", "Save under this name", lambda: save(self))
+        self.confirm.setDefault(True)
+        buttons = row(None, button("Cancel", "Save nothing", self.reject), self.confirm)
+        self.setLayout(
+            column(label("Name"), self.name_field, self.note_field, self.problem, buttons, margin=12)
+        )
+        self.note_field.setVisible(note is not None)
+        self.problem.hide()
+        self.name_field.textChanged.connect(lambda: self._ask(False, ""))
+
+    @property
+    def name(self) -> str:
+        return " ".join(self.name_field.text().split())
+
+    def refuse(self, error: Exception) -> None:
+        taken = isinstance(error, NameTaken)
+        self._ask(taken, f"{error} Replace it, or type another name." if taken else explain(error))
+
+    def _ask(self, overwrite: bool, problem: str) -> None:
+        self.overwrite = overwrite
+        self.confirm.setText("Replace" if overwrite else "Save")
+        say(self.problem, problem)

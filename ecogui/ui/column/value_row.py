@@ -1,0 +1,70 @@
+"""A label, a slider and a number field for one value."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+from ecogui.control.controller import Controller
+from ecogui.ui.column.slider import Slider
+from ecogui.ui.number_field import NumberField
+from ecogui.ui.widgets import column, label, row, say, symbol_markup, tip
+
+
+class ValueRow(QWidget):
+    """`accept` gets each new value, and may raise InputError to refuse a typed one."""
+
+    def __init__(
+        self,
+        controller: Controller,
+        words: str,
+        symbol: str,
+        usual: tuple[float, float],
+        accept: Callable[[float], object],
+    ) -> None:
+        super().__init__()
+        name = f"{words} {symbol}".strip()
+        self._usual = usual
+        self._text = f"{html.escape(words)}&nbsp; {symbol_markup(symbol)}" if words else symbol_markup(symbol)
+        self.caption = QLabel(self._text, textFormat=Qt.TextFormat.RichText, toolTip=tip(name))
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.caption.setFixedHeight(self.fontMetrics().height() + 2)
+        self.slider = Slider(name)
+        self.slider.low, self.slider.high = usual
+        self.field = NumberField(name, accept)
+        self.problem = label(role="warning", wrap=True)
+        self.setLayout(
+            column(
+                row((column(self.caption, self.slider, spacing=0), 1), self.field), self.problem, spacing=0
+            )
+        )
+        self.problem.hide()
+
+        self.slider.sliderPressed.connect(controller.begin_drag)
+        self.slider.sliderReleased.connect(controller.end_drag)
+        self.slider.moved.connect(accept)
+        self.field.problem_changed.connect(lambda problem: say(self.problem, problem))
+
+    def set_swatch(self, colour: str) -> None:
+        self.caption.setText(f'<span style="color: {colour}">●</span> {self._text}')
+
+    def reset(self, value: float) -> None:
+        """Begin afresh. A value that would be lost on the usual scale gets a scale of its own."""
+        self.slider.low, self.slider.high = low, high = self._usual
+        if not self.slider.logarithmic and 1e-290 < abs(value) < (high - low) / 1000:
+            reach = float(f"{4 * abs(value):.1g}")
+            self.slider.low, self.slider.high = max(low, -reach), min(high, reach)
+            if not self.slider.low < self.slider.high:
+                self.slider.low, self.slider.high = self._usual
+        self.field.display(value, force=True)
+
+    def display(self, value: float) -> None:
+        slider = self.slider
+        if not slider.isSliderDown() and abs(value) < 1e300:  # stretch to a value that was typed past the end
+            if value > slider.high:
+                slider.high = value + abs(value) / 2
+            elif value < slider.low and (value > 0 or not slider.logarithmic):
+                slider.low = value - abs(value) / 2
+        slider.display(value)
+        self.field.display(value)

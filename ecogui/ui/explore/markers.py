@@ -1,0 +1,22 @@
+"""How an equilibrium looks, wherever it is drawn: by shape and fill, never by colour alone."""
+
+from collections.abc import Iterable
+
+from ecogui.analysis.equilibria import Equilibrium
+from ecogui.ui.plot.figure import Fill, Key, Shape
+
+_LOOKS: dict[str, tuple[Shape, Fill]] = {
+    "stable": ("circle", "solid"),
+    "unstable": ("circle", "open"),
+    "saddle": ("diamond", "half"),
+    "non-hyperbolic": ("square", "open"),
+}
+
+
+def look(point: Equilibrium) -> tuple[Shape, Fill]:
+    return _LOOKS[point.type.split()[0]]
+
+
+def keys(points: Iterable[Equilibrium]) -> list[Key]:
+    present = {point.type.split()[0] for point in points}
+    return [Key(word, "ink", shape, fill) for word, (shape, fill) in _LOOKS.items() if word in present]

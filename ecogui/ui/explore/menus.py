@@ -1,0 +1,152 @@
+"""The menus that change what Explore shows, and which trajectories it has."""
+
+from collections.abc import Callable
+from functools import partial
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu
+
+from ecogui.analysis.portrait import is_plane, shown
+from ecogui.analysis.starts import grid_starts, random_starts
+from ecogui.control.workbench import Workbench
+from ecogui.model.setup import MAX_PINS, MAX_STARTS, Pin, Setup
+from ecogui.ui.explore.phase_view import PhaseView
+from ecogui.ui.widgets import action, menu_text
+
+
+def _always(_: Setup) -> bool:
+    return True
+
+
+def _has_quantity(setup: Setup) -> bool:
+    return bool(setup.model.conserved) and is_plane(setup)
+
+
+#: A field of the view, its words and keys, and when it applies. None is a separator.
+_SWITCHES: list[tuple[str, str, str, Callable[[Setup], bool]] | None] = [
+    ("field", "&Direction field", "Ctrl+1", lambda setup: is_plane(setup) or len(setup.axes) == 1),
+    ("nullclines", "&Nullclines", "Ctrl+2", is_plane),
+    ("manifolds", "&Manifolds of saddles", "Ctrl+3", lambda setup: len(setup.axes) > 1),
+    ("equilibria", "&Equilibria", "", _always),
+    ("eigenvectors", "Eigen&vectors of the selected one", "", _always),
+    ("arrowheads", "&Arrowheads", "", _always),
+    ("backward", "Backwards in &time too", "Ctrl+B", _always),
+    None,
+    ("contours", "&Contours of the conserved quantity", "", _has_quantity),
+    ("surface", "Its &surface", "", _has_quantity),
+    None,
+    ("log_phase", "Log axes in &phase space", "Ctrl+Shift+L", _always),
+    ("log_time", "&Log axis in the time plot", "Ctrl+L", _always),
+]
+
+
+class ExploreMenus(QObject):
+    def __init__(self, bench: Workbench, view: PhaseView) -> None:
+        super().__init__(view)
+        self._bench, self._view = bench, view
+        self._seed = 0
+        self.switches: dict[str, QAction] = {}
+        self.layers = QMenu("&Show", view)
+        for entry in _SWITCHES:
+            if entry is None:
+                self.layers.addSeparator()
+            else:
+                self.switches[entry[0]] = action(
+                    self.layers, entry[1], partial(self._switch, entry[0]), entry[2]
+                )
+                self.switches[entry[0]].setCheckable(True)
+        self.layers.addSeparator()
+        self._rectangle = action(self.layers, "Flow across a &rectangle (Shift+drag)", self._toggle_rectangle)
+        self._rectangle.setCheckable(True)
+        self._planes = self.layers.addMenu("Plane of t&wo species")
+        self._planes.aboutToShow.connect(self._list_planes)
+
+        self.trajectories = menu = QMenu("&Trajectories", view)
+        action(menu, "Fill the view with a &grid", partial(self._fill, False), "Ctrl+G")
+        action(menu, "Fill it with &random starts", partial(self._fill, True), "Ctrl+Shift+G")
+        menu.addSeparator()
+        action(menu, "Select the &next", self._next, "Ctrl+]")
+        action(
+            menu, "&Delete the selected", lambda: self._edit(bench.setup.without_selected()), "Del Backspace"
+        )
+        action(
+            menu,
+            "Delete the &others",
+            lambda: self._edit(bench.setup.with_starts([bench.setup.start])),
+            "Ctrl+K",
+        )
+        menu.addSeparator()
+        action(menu, "&Pin the selected, to compare", self._pin, "Ctrl+P")
+        self._unpin = action(
+            menu, "&Unpin all", lambda: self._edit(replace(bench.setup, pins=())), "Ctrl+Shift+P"
+        )
+        bench.controller.changed.connect(self._display)
+        self._display()
+
+    def _edit(self, setup: Setup) -> None:
+        self._bench.controller.edit(setup)
+
+    def _display(self) -> None:
+        setup = self._bench.setup
+        for name, _, _, applies in filter(None, _SWITCHES):
+            self.switches[name].setChecked(getattr(setup.view, name))
+            self.switches[name].setEnabled(applies(setup))
+        self._rectangle.setChecked(setup.view.rectangle is not None)
+        self._rectangle.setEnabled(is_plane(setup))
+        self._planes.setEnabled(len(setup.model.variables) > 2 and setup.model.populations)
+        self._unpin.setEnabled(bool(setup.pins))
+
+    def _switch(self, name: str) -> None:
+        setup = self._bench.setup
+        reframed = {"log_phase": {"limits": {}}, "log_time": {"time_limits": None}}.get(name, {})
+        assert isinstance(reframed, dict)
+        self._edit(setup.with_view(**{name: not getattr(setup.view, name)}, **reframed))
+
+    def _toggle_rectangle(self) -> None:
+        if self._bench.setup.view.rectangle is not None:
+            self._edit(self._bench.setup.with_view(rectangle=None))
+            return
+        self._view.drawing_rectangle = True
+        self._view.setCursor(Qt.CursorShape.CrossCursor)
+        self._bench.tell("Drag out a rectangle in phase space.")
+
+    def _list_planes(self) -> None:
+        model, axes = self._bench.setup.model, self._bench.setup.axes
+        names = model.variables if len(model.variables) <= 5 else axes
+        self._planes.clear()
+        for i, first in enumerate(names):
+            for second in names[i + 1 :]:
+                words = menu_text(f"{model.label(first)} and {model.label(second)} alone")
+                action(self._planes, words, partial(self.show_plane, first, second))
+
+    def show_plane(self, *axes: str) -> None:
+        """Select a start with only these species, adding one if there is none."""
+        setup = self._bench.setup
+        start = {
+            name: (value or setup.model.initial[name]) if name in axes else 0.0
+            for name, value in setup.start.items()
+        }
+        starts = setup.starts if start in setup.starts else (*setup.starts[: MAX_STARTS - 1], start)
+        self._edit(setup.with_starts(starts, starts.index(start)).with_view(axes=axes, rectangle=None))
+        self._bench.explorer.fit_view()
+
+    def _fill(self, at_random: bool) -> None:
+        setup, portrait = self._bench.setup, self._bench.explorer.portrait
+        if portrait is None or portrait.setup.model != setup.model:
+            return
+        limits = portrait.limits(setup)[shown(setup)]
+        if setup.view.log_phase == portrait.setup.view.log_phase:
+            self._seed += at_random
+            starts = random_starts(setup, limits, self._seed) if at_random else grid_starts(setup, limits)
+            self._edit(setup.with_starts([setup.start, *starts], 0))
+            self._bench.playback.restart()
+
+    def _next(self) -> None:
+        setup = self._bench.setup
+        self._edit(setup.with_starts(setup.starts, setup.selected + 1))
+
+    def _pin(self) -> None:
+        setup = self._bench.setup
+        self._edit(replace(setup, pins=(*setup.pins, Pin(setup.parameters, setup.start))[-MAX_PINS:]))

@@ -1,0 +1,267 @@
+"""Phase space as a figure: a phase line, a plane, a projection or a box."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ecogui.analysis.equilibria import Equilibrium
+from ecogui.analysis.plane import ALONG, ENTERS, LEAVES, EdgeFlow
+from ecogui.analysis.portrait import Portrait, is_plane, shown
+from ecogui.model.numbers import short_text
+from ecogui.model.setup import Setup
+from ecogui.solver.arrays import Floats
+from ecogui.solver.system import system_of
+from ecogui.ui.explore import markers
+from ecogui.ui.plot.camera import Camera
+from ecogui.ui.plot.figure import Arrows, Axis, Dots, Figure, Key, Lines, Mark, Rule, joined
+
+_FEW = 12  # with more trajectories than this, the others are drawn as hairlines
+_CROWDED = 14  # oscillations
+_TAIL_POINTS = 2400  # in all
+
+
+class PhaseFigure:
+    """`live` is the newest setup: the view follows it at once, while the content waits for its portrait."""
+
+    def __init__(self, portrait: Portrait, live: Setup) -> None:
+        self.portrait, self.setup = portrait, portrait.setup
+        setup, model = self.setup, self.setup.model
+        live = live if live.model == model else setup
+        self._shown = shown(setup)
+        self.limits = portrait.limits(live)
+        axes = [
+            Axis(model.caption(name), *self.limits[i], setup.view.log_phase)
+            for name, i in zip(setup.axes, self._shown, strict=True)
+        ]
+        if portrait.surface is not None:
+            axes.append(Axis.around("conserved quantity", portrait.surface[..., 2]))
+        self._axes = axes
+        self.camera = (
+            Camera(tuple(axes), live.view.azimuth, live.view.elevation, live.view.zoom)
+            if len(axes) == 3
+            else None
+        )
+        self.in_plane = is_plane(setup)
+        self._hidden = [i for i in range(len(model.variables)) if i not in self._shown]
+
+    def coordinates(self, states: Floats) -> Floats:
+        """States (k, n) as points with a column for each axis; NaN for those outside the plane shown."""
+        points = states[:, self._shown]
+        if self.in_plane and self._hidden:
+            points[~self._belongs(states)] = np.nan
+        if self.portrait.surface is not None:
+            quantity = system_of(self.setup.model).conserved
+            assert quantity is not None
+            return np.hstack([points, quantity(states, self.setup.parameter_array())])
+        return np.hstack([points, 0 * points]) if points.shape[1] == 1 else points
+
+    def places(self, states: Floats) -> Floats:
+        """States as points (k, 2) of the figure."""
+        points = self.coordinates(states)
+        return self.camera.project(points) if self.camera else points
+
+    def figure(
+        self, under: Sequence[Mark] = (), over: Sequence[Mark] = (), keys: Sequence[Key] = ()
+    ) -> Figure:
+        """`under` and `over` are more marks, in the terms of `coordinates`."""
+        portrait, with_equilibria = self.portrait, self.setup.view.equilibria
+        backdrop, legend = self._backdrop()
+        marks = [*under, *self._other_trajectories(), *backdrop, *self._selected_trajectory(), *over]
+        marks += self._equilibria() if with_equilibria else []
+        legend += [Key("pinned", "muted", strength=0.7)] * (portrait.pins is not None)
+
+        if self.camera is not None:
+            shadow = self.coordinates(portrait.runs.run(self.setup.selected)[1][::2])
+            figure = self.camera.figure(marks, shadow if portrait.surface is None else None)
+        else:
+            figure = Figure(
+                self._axes[0], self._axes[1] if portrait.growth is None else self._growth_axis(), marks
+            )
+
+        # On the screen the table is the markers' key, and a legend that changed in a drag would move the axes.
+        inside = (p for p in portrait.equilibria.points if with_equilibria and self._in_view(p.state))
+        caption, hint = self._words()
+        return replace(
+            figure, legend=legend, paper_legend=[*keys, *markers.keys(inside)], caption=caption, hint=hint
+        )
+
+    def _growth_axis(self) -> Axis:
+        assert self.portrait.growth is not None
+        rates = np.nan_to_num(self.portrait.growth[:, 1], posinf=0, neginf=0)
+        low, high = np.quantile(rates, [0.01, 0.99]) if len(rates) else (0.0, 0.0)
+        low = max(low, -2 * high) if high > 0 else low
+        return Axis.around(
+            f"growth, d{self.setup.axes[0]}/dt", [low, high, 0.2 * (high - low), -0.05 * (high - low)]
+        )
+
+    def moving(self, time: float, tail: float) -> list[Mark]:
+        """Each trajectory's head at `time`, and the stretch of length `tail` behind it."""
+        runs = self.portrait.runs
+        few = len(runs) <= _FEW
+        trails = runs.at(
+            np.linspace(time - tail * (1 if few else 0.35), time, min(max(_TAIL_POINTS // len(runs), 4), 160))
+        )
+        chosen = trails[self.setup.selected]
+        marks: list[Mark] = [
+            Lines(self.coordinates(joined(trails)), "path", 2.4 if few else 1.0, 0.8),
+            Dots(
+                self.coordinates(trails[:, -1]),
+                "path",
+                6 if few else 3.5,
+                "circle" if len(runs) < 100 else "speck",
+            ),
+            Lines(self.coordinates(chosen), "path", 3.4),
+            Dots(self.coordinates(chosen[-1:]), "path", 9),
+        ]
+        return self.flat(marks)
+
+    def flat(self, marks: list[Mark]) -> list[Mark]:
+        return self.camera.flatten(marks) if self.camera else marks
+
+    def highlight(self, point: Equilibrium, eigenvectors: Sequence[tuple[float, Floats]]) -> list[Mark]:
+        """A ring round the selected equilibrium, and its real eigenvectors."""
+        marks: list[Mark] = []
+        span = np.ptp(self.limits, axis=1)
+        for value, vector in eigenvectors if len(self._shown) > 1 else ():
+            reach = 0.09 * vector / np.abs(vector / span).max()
+            if self.in_plane and self._hidden:
+                reach[self._hidden] *= np.abs(reach / span)[self._hidden] > 1e-9
+            for end in (point.state + reach, point.state - reach):
+                line = np.linspace(*((point.state, end) if value > 0 else (end, point.state)), 12)
+                marks.append(Lines(self.coordinates(line), "accent", 1.6, arrowheads=-1 if value else 0))
+        return [*marks, Dots(self.coordinates(point.state[None]), "accent", 22, fill="ring")]
+
+    def _belongs(self, states: Floats) -> np.ndarray:
+        return ~states[:, self._hidden if self.in_plane else []].any(axis=1)
+
+    def _in_view(self, state: Floats) -> bool:
+        inside = (self.limits[:, 0] <= state) & (state <= self.limits[:, 1])
+        return bool(inside[self._shown].all() and self._belongs(state[None])[0])
+
+    def _backdrop(self) -> tuple[list[Mark], list[Key]]:
+        portrait, model = self.portrait, self.setup.model
+        marks: list[Mark] = []
+        legend: list[Key] = []
+        if portrait.surface is not None:
+            grid = portrait.surface
+            marks.append(
+                Lines(joined(np.concatenate([grid[::3], grid.swapaxes(0, 1)[::3]])), "muted", 1.0, 0.6)
+            )
+        if portrait.directions is not None:
+            marks.append(Arrows(*portrait.directions, strength=0.45))
+        if portrait.contours is not None:
+            marks.append(Lines(portrait.contours, 2, 1.0, 0.8))
+            legend.append(Key("conserved quantity", 2))
+        for index, points in zip(self._shown, portrait.nullclines or (), strict=False):
+            marks.append(Lines(points, index, 1.8))
+            legend.append(Key(f"{model.label(model.variables[index])} nullcline", index))
+        if portrait.manifolds is not None:
+            for points, dashed in ((portrait.manifolds.stable, False), (portrait.manifolds.unstable, True)):
+                marks.append(Lines(self.coordinates(points), "ink", 1.5, dashed=dashed))
+                legend += [
+                    Key("unstable manifold" if dashed else "stable manifold", "ink", dashed=dashed)
+                ] * bool(len(points))
+        if portrait.growth is not None:
+            marks += self._phase_line(portrait.growth)
+            legend.append(Key("growth curve", 0))
+        if portrait.edge_flow is not None:
+            marks += _edge_marks(portrait.edge_flow)
+            legend += [Key("flow enters", 2), Key("flow leaves", "warning", dashed=True)]
+        return marks, legend
+
+    def _phase_line(self, growth: Floats) -> list[Mark]:
+        curve = growth.copy()
+        if len(curve) > 2:  # a sign change between two growing values is a pole
+            size = np.abs(curve[:, 1])
+            pole = (curve[1:-2, 1] * curve[2:-1, 1] < 0) & (size[1:-2] > size[:-3]) & (size[2:-1] > size[3:])
+            curve[1:-2][pole] = np.nan
+        sparse = growth[12::25]
+        arrows = Arrows(sparse * (1, 0), sparse[:, ::-1] * (1, 0), "ink", 10, 1.5)
+        return [Rule(1, 0.0, "ink", 1.2), Lines(curve, 0, 2.2), *([arrows] if self.setup.view.field else [])]
+
+    @property
+    def _arrowheads(self) -> int:
+        return int(self.setup.view.arrowheads and len(self._shown) > 1)
+
+    def _other_trajectories(self) -> list[Mark]:
+        portrait, runs, few = self.portrait, self.portrait.runs, len(self.portrait.runs) <= _FEW
+        marks: list[Mark] = []
+        if portrait.pins is not None:
+            marks.append(Lines(self.coordinates(portrait.pins.states), "muted", 1.6, 0.7))
+        if portrait.backward is not None:
+            marks.append(
+                Lines(
+                    self.coordinates(portrait.backward.states), "path", 1.3 if few else 1.0, 0.5, dashed=few
+                )
+            )
+        if len(runs) > 1:
+            own_rows = slice(*runs.edges[self.setup.selected : self.setup.selected + 2])
+            points = self.coordinates(np.delete(runs.states, own_rows, axis=0))
+            heads = self._arrowheads * (2 if few else len(runs) < 100)
+            marks.append(
+                Lines(points, "path", line_width(runs.turns, 1.5) if few else 1.0, 0.45, arrowheads=heads)
+            )
+        if portrait.page is None:
+            starts = Dots(self.coordinates(runs.firsts), "path", 6, fill="open", strength=0.7)
+            marks.append(starts if few else replace(starts, size=3, shape="speck", strength=0.5))
+        return marks
+
+    def _selected_trajectory(self) -> list[Mark]:
+        runs = self.portrait.runs
+        points = self.coordinates(runs.run(self.setup.selected)[1])
+        line = Lines(points, "path", line_width(runs.turns), 0.8, arrowheads=4 * self._arrowheads)
+        return [line] if self.portrait.page else [line, Dots(points[0], "path", 10, "triangle", "open")]
+
+    def _equilibria(self) -> list[Mark]:
+        marks: list[Mark] = []
+        if self.portrait.equilibrium_curves is not None:
+            marks.append(Lines(self.coordinates(self.portrait.equilibrium_curves), "ink", 2.4, dashed=True))
+        for point in self.portrait.equilibria.points:
+            realistic = point.feasible or not self.setup.model.populations
+            marks.append(
+                Dots(
+                    self.coordinates(point.state[None]),
+                    "ink",
+                    10,
+                    *markers.look(point),
+                    1.0 if realistic else 0.35,
+                )
+            )
+        return marks
+
+    def _words(self) -> tuple[str, str]:
+        """The caption, and a hint for the mouse."""
+        setup, names = self.setup, self.setup.model.variables
+        kept = [names[i] for i in self._hidden] + list(setup.axes[2:])
+        values = ", ".join(f"{name} = {short_text(setup.start[name], 3)}" for name in kept[:4]) + ", …" * (
+            len(kept) > 4
+        )
+        words = []
+        if self._hidden:
+            words.append(f"The plane where {values}." if self.in_plane else "A projection.")
+        if not system_of(setup.model).equations.autonomous and (self.in_plane or len(names) == 1):
+            words.append(f"The flow is shown at t = {short_text(self.portrait.span[0])}.")
+        if self.portrait.edge_flow is not None:
+            words.append(self.portrait.edge_flow.sentence)
+        hint = "Drag to rotate. " * bool(self.camera) + f"A click starts at {values}." * (
+            bool(kept) and not self.in_plane
+        )
+        return " ".join(words), hint
+
+
+def line_width(turns: int, usual: float = 2.0) -> float:
+    """Lines are thinner where many oscillations crowd together."""
+    return usual if turns <= _CROWDED else 1.0
+
+
+def _edge_marks(flow: EdgeFlow) -> list[Mark]:
+    marks: list[Mark] = []
+    for crossing, colour in ((ALONG, "muted"), (ENTERS, 2), (LEAVES, "warning")):
+        assert isinstance(colour, str | int)
+        points = np.where((flow.crossing == crossing)[..., None], flow.points, np.nan)
+        sparse = points[:, 25::50]
+        directions = np.broadcast_to(-crossing * flow.inward[:, None], sparse.shape)
+        marks.append(Lines(joined(points), colour, 2.6, dashed=crossing == LEAVES))
+        marks.append(Arrows(sparse.reshape(-1, 2), directions.reshape(-1, 2), colour, 16, 1.6))
+    return marks

@@ -1,0 +1,207 @@
+"""The phase-space plot, and what the mouse does in it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from msgspec.structs import replace
+from PySide6.QtCore import Qt, QTimer, Signal
+
+from ecogui.analysis.starts import placed
+from ecogui.control.workbench import Workbench
+from ecogui.model.errors import InputError
+from ecogui.model.numbers import short_text
+from ecogui.model.setup import Values
+from ecogui.solver.arrays import Floats
+from ecogui.ui.explore.phase_figure import PhaseFigure
+from ecogui.ui.plot.figure import Dots, Figure, Text, message_figure
+from ecogui.ui.plot.pixels import nearest, nearest_on_line
+from ecogui.ui.plot.plot import Drag, Plot
+
+_GRAB, _TOUCH = 9.0, 4.0  # pixels from a marker and from a line
+_DEGREES_PER_PIXEL = 0.45
+_TAIL_SECONDS = 0.7
+_WHEEL_REST = 350  # milliseconds after which a turn of the wheel is one step of undo
+
+
+def join_gestures(plot: Plot, bench: Workbench) -> Callable[[], None]:
+    """Make each drag of the plot one step of undo. Call the result before an edit that a wheel may cause."""
+    controller = bench.controller
+    rest = QTimer(plot, singleShot=True, interval=_WHEEL_REST)
+    rest.timeout.connect(controller.end_drag)
+    plot.drag_started.connect(rest.stop)
+    plot.drag_started.connect(controller.begin_drag)
+    plot.drag_ended.connect(controller.end_drag)
+
+    def wheel_turned() -> None:
+        if rest.isActive() or not controller.dragging:
+            controller.begin_drag()
+            rest.start()
+
+    return wheel_turned
+
+
+class PhaseView(Plot):
+    pointed = Signal(object)  # the time of the trajectory's point under the mouse, or None
+
+    def __init__(self, bench: Workbench, compose: Callable[[PhaseFigure], Figure]) -> None:
+        super().__init__(bench, "Phase space")
+        self._controller, self._explorer, self._compose = bench.controller, bench.explorer, compose
+        self.phase: PhaseFigure | None = None
+        self.drawing_rectangle = False
+        self._pointed_time: float | None = None
+        self._readout = ""
+        self.present(message_figure("Preparing the solver… The first launch takes about ten seconds."))
+
+        self.fit = self._explorer.fit_view
+        self.grab_drag = self._grab
+        self._gesture = join_gestures(self, bench)
+        self.clicked.connect(self._click)
+        self.hovered.connect(self._hover)
+        self.navigated.connect(self._keep_limits)
+        self.wheeled.connect(self._zoom)
+
+    def redraw(self) -> None:
+        if self._explorer.portrait is not None:
+            self.phase = PhaseFigure(self._explorer.portrait, self._controller.setup)
+            # A growth curve's height is not among the setup's limits, so it is held here during a drag.
+            held = self._controller.dragging and self.phase.portrait.growth is not None
+            self.present(self._compose(self.phase), keep_view=held)
+            self.tick()
+
+    def tick(self) -> None:
+        if self.phase is None:
+            return
+        playback = self._bench.playback
+        marks = self.phase.moving(playback.time, self.phase.setup.duration * _TAIL_SECONDS / playback.seconds)
+        if self._pointed_time is not None:
+            state = self.phase.portrait.runs.at(np.array([self._pointed_time]))[self.phase.setup.selected]
+            marks.append(Dots(self.phase.places(state), "accent", 12, fill="ring"))
+        if self._readout:
+            marks.append(Text((0.995, 0.005), self._readout, anchor=(1, 0), boxed=True, in_view=True))
+        self.animate(marks)
+
+    def point_to(self, time: float | None) -> None:
+        self._pointed_time = time
+        self.tick()
+
+    def _current(self) -> PhaseFigure | None:
+        """The figure on show, unless it is about to be replaced by that of another model or other starts."""
+        setup, phase = self._controller.setup, self.phase
+        same = phase and (phase.setup.model, phase.setup.axes, len(phase.setup.starts)) == (
+            setup.model,
+            setup.axes,
+            len(setup.starts),
+        )
+        return phase if same else None
+
+    def _pixels(self, phase: PhaseFigure, states: Floats) -> Floats:
+        return self.view().pixels(phase.places(states))
+
+    def _start_at(self, phase: PhaseFigure, pixel: Floats) -> Values | None:
+        setup, point = self._controller.setup, self.point_at(pixel)
+        if phase.camera is None:
+            return placed(setup, point)
+        if len(setup.axes) < 3:  # the surface of a conserved quantity
+            return None
+        picked = phase.camera.pick(point, setup.start[setup.axes[2]])
+        return None if picked is None else placed(setup, picked[:2])
+
+    def _click(self, pixel: Floats) -> None:
+        if (phase := self._current()) is None:
+            return
+        setup, runs, points = self._controller.setup, phase.portrait.runs, phase.portrait.equilibria.points
+        states = np.reshape(
+            [point.state for point in points if setup.view.equilibria], (-1, runs.states.shape[1])
+        )
+        if (index := nearest(self._pixels(phase, states), pixel, _GRAB)) is not None:
+            self._explorer.select(index)
+            return
+
+        run = nearest(self._pixels(phase, runs.firsts), pixel, _GRAB if len(runs) < 100 else _TOUCH)
+        if run is None and len(setup.axes) > 1 and len(runs) < 100:
+            touched = nearest_on_line(self._pixels(phase, runs.states), pixel, _TOUCH)
+            run = (
+                None
+                if touched is None or runs.owners[touched] == setup.selected
+                else int(runs.owners[touched])
+            )
+        if run is not None:
+            self._controller.edit(replace(setup, selected=run))
+        elif (start := self._start_at(phase, pixel)) is not None:
+            try:
+                self._controller.edit(setup.with_starts([*setup.starts, start]))
+                self._bench.playback.restart()
+            except InputError as error:
+                self._bench.tell(str(error))
+
+    def _grab(self, press: Floats, modifiers: Qt.KeyboardModifier) -> Drag | None:
+        if (phase := self._current()) is None:
+            return None
+        boxing, self.drawing_rectangle = (
+            self.drawing_rectangle or modifiers & Qt.KeyboardModifier.ShiftModifier,
+            False,
+        )
+        self.unsetCursor()
+        if boxing and phase.in_plane and phase.camera is None:
+            return lambda pixel: self._set_rectangle(self.point_at(press), self.point_at(pixel))
+
+        run = (
+            None
+            if phase.portrait.page
+            else nearest(self._pixels(phase, phase.portrait.runs.firsts), press, _GRAB)
+        )
+        if run is not None:
+            self._controller.edit(replace(self._controller.setup, selected=run))
+            return self._move_start
+        if phase.camera is None:
+            return None
+        camera = phase.camera
+
+        def rotate(pixel: Floats) -> None:
+            across, down = ((pixel - press) * _DEGREES_PER_PIXEL).tolist()
+            self._turn(
+                azimuth=(camera.azimuth - across + 180) % 360 - 180,
+                elevation=min(max(camera.elevation + down, -90), 90),
+            )
+
+        return rotate
+
+    def _move_start(self, pixel: Floats) -> None:
+        if (phase := self._current()) is not None and (start := self._start_at(phase, pixel)) is not None:
+            self._controller.edit(self._controller.setup.with_values(start))
+
+    def _set_rectangle(self, first: Floats, second: Floats) -> None:
+        setup = self._controller.setup
+        corners = np.sort(
+            [list(map(placed(setup, point).get, setup.axes[:2])) for point in (first, second)], axis=0
+        )
+        if corners.shape == (2, 2) and np.ptp(corners, axis=0).min() > 0:
+            self._controller.edit(setup.with_view(rectangle=tuple(corners.T.ravel().tolist())))
+
+    def _zoom(self, factor: float) -> None:
+        if self.phase is not None and self.phase.camera is not None:
+            self._gesture()
+            self._turn(zoom=min(max(self._controller.setup.view.zoom * factor, 0.3), 30.0))
+
+    def _turn(self, **changes: float) -> None:
+        self._controller.edit(self._controller.setup.with_view(**changes))
+
+    def _keep_limits(self) -> None:
+        if self._current() is not None:
+            self._gesture()
+            setup, seen = self._controller.setup, self.as_seen()
+            limits = {
+                name: (axis.low, axis.high) for name, axis in zip(setup.axes, (seen.x, seen.y), strict=False)
+            }
+            self._controller.edit(setup.with_view(limits=setup.view.limits | limits))
+
+    def _hover(self, pixel: Floats | None) -> None:
+        phase, time, self._readout = self.phase, None, ""
+        if phase is not None and pixel is not None:
+            times, states = phase.portrait.runs.run(phase.setup.selected)
+            index = nearest_on_line(self._pixels(phase, states), pixel, _GRAB)
+            time = None if index is None else float(times[index])
+            if phase.camera is None:
+                pairs = zip(phase.setup.axes, self.point_at(pixel), strict=False)
+                self._readout = "   ".join(f"{name} = {short_text(value)}" for name, value in pairs)
+        self.pointed.emit(time)

@@ -1,0 +1,140 @@
+"""The plot beside phase space: the populations over time, or another view of the same trajectory."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from ecogui.analysis.portrait import MOST_IN_TIME_PLOT, Portrait
+from ecogui.control.workbench import Workbench
+from ecogui.model.numbers import short_text
+from ecogui.model.setup import Setup
+from ecogui.solver.arrays import Floats
+from ecogui.ui.explore.phase_figure import line_width
+from ecogui.ui.explore.phase_view import join_gestures
+from ecogui.ui.plot.figure import Axis, Dots, Figure, Key, Lines, Mark, Rule, Text
+from ecogui.ui.plot.plot import Plot
+
+
+def species_keys(setup: Setup) -> list[Key]:
+    return [Key(setup.model.label(name), index) for index, name in enumerate(setup.model.variables)]
+
+
+def series(
+    times: Floats, states: Floats, width: float = 2.0, strength: float = 1.0, dashed: bool = False
+) -> list[Mark]:
+    return [Lines(np.column_stack([times, v]), i, width, strength, dashed) for i, v in enumerate(states.T)]
+
+
+def time_figure(portrait: Portrait, live: Setup) -> Figure:
+    setup, runs, log = portrait.setup, portrait.runs, portrait.setup.view.log_time
+    marks: list[Mark] = []
+    if portrait.pins is not None:
+        marks += series(portrait.pins.times, portrait.pins.states, 1.4, 0.6, dashed=portrait.pins.turns < 30)
+    if 1 < len(runs) <= MOST_IN_TIME_PLOT:
+        others = runs.owners != setup.selected
+        marks += series(runs.times[others], runs.states[others], 1.0, 0.3)
+    times, states = runs.run(setup.selected)
+    marks += series(times, states, line_width(runs.turns))
+
+    box = live.view.time_limits if live.model == setup.model and not portrait.page else None
+    if box is None or (log and box[2] <= 0):
+        box = (*portrait.span, *portrait.height[0])
+    height = "population" if setup.model.populations else "value"
+    legend = species_keys(setup) + [Key("pinned", "muted", dashed=True)] * (portrait.pins is not None)
+    return Figure(
+        Axis(setup.model.caption("t") if "t" in setup.model.units else "time", *box[:2]),
+        Axis(height, *box[2:], log),
+        marks,
+        legend,
+    )
+
+
+def state_at(portrait: Portrait, time: float) -> list[float]:
+    """The selected trajectory's state; NaN if it has ended."""
+    times, states = portrait.runs.run(portrait.setup.selected)
+    after = int(np.searchsorted(times, time))
+    near = slice(max(after - 1, 0), after + 1)
+    return [float(np.interp(time, times[near], values, right=np.nan)) for values in states[near].T]
+
+
+def time_marks(portrait: Portrait, time: float) -> list[Mark]:
+    dots = [Dots((time, value), index, 7) for index, value in enumerate(state_at(portrait, time))]
+    return [Rule(0, time, strength=0.6), *dots]
+
+
+def drift_figure(portrait: Portrait) -> Figure:
+    assert portrait.drift is not None
+    times = portrait.runs.run(portrait.setup.selected)[0]
+    worst = short_text(float(np.nan_to_num(np.abs(portrait.drift)).max()), 2)
+    caption = f"The conserved quantity strays by at most {worst} of its first value."
+    marks = [Lines(np.column_stack([times, portrait.drift]), 2, 1.6)]
+    return Figure(
+        Axis("time", *portrait.span), Axis.around("relative drift", portrait.drift), marks, caption=caption
+    )
+
+
+class TimeView(Plot):
+    pointed = Signal(object)  # the time under the mouse, or None
+
+    def __init__(self, bench: Workbench, compose: Callable[[Portrait], Figure]) -> None:
+        super().__init__(bench, "Time plot")
+        self._compose = compose
+        self._pointed_time: float | None = None
+        self.fit = bench.explorer.fit_view
+        self._gesture = join_gestures(self, bench)
+        self.hovered.connect(self._hover)
+        self.clicked.connect(self._seek)
+        self.navigated.connect(self._keep_limits)
+
+    @property
+    def shows_populations(self) -> bool:
+        portrait = self._bench.explorer.portrait
+        return portrait is not None and portrait.setup.view.beside == "time"
+
+    def redraw(self) -> None:
+        if self._bench.explorer.portrait is not None:
+            self.present(self._compose(self._bench.explorer.portrait))
+            self.tick()
+
+    def tick(self) -> None:
+        portrait = self._bench.explorer.portrait
+        if portrait is None or not self.shows_populations:
+            self.animate([])
+            return
+        marks = time_marks(portrait, self._bench.playback.time)
+        if self._pointed_time is not None:
+            values = zip(
+                portrait.setup.model.variables[:6], state_at(portrait, self._pointed_time), strict=False
+            )
+            words = "   ".join(
+                f"{name} = {short_text(value)}" for name, value in [("t", self._pointed_time), *values]
+            )
+            marks.append(Rule(0, self._pointed_time, "accent"))
+            marks.append(Text((0.995, 0.005), words, anchor=(1, 0), boxed=True, in_view=True))
+        self.animate(marks)
+
+    def point_to(self, time: float | None) -> None:
+        self._pointed_time = time
+        self.tick()
+
+    def _time_at(self, pixel: Floats | None) -> float | None:
+        portrait = self._bench.explorer.portrait
+        if pixel is None or portrait is None or not self.shows_populations:
+            return None
+        return float(np.clip(self.point_at(pixel)[0], *portrait.span))
+
+    def _hover(self, pixel: Floats | None) -> None:
+        self.pointed.emit(self._time_at(pixel))
+
+    def _seek(self, pixel: Floats) -> None:
+        portrait = self._bench.explorer.portrait
+        if portrait is not None and (time := self._time_at(pixel)) is not None:
+            self._bench.playback.seek((time - portrait.span[0]) / portrait.setup.duration)
+
+    def _keep_limits(self) -> None:
+        if self.shows_populations:
+            self._gesture()
+            seen = self.as_seen()
+            box = (seen.x.low, seen.x.high, seen.y.low, seen.y.high)
+            self._bench.controller.edit(self._bench.setup.with_view(time_limits=box))

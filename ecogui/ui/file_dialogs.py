@@ -1,0 +1,62 @@
+"""Asking for a file to open or to write."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from ecogui.control.workbench import Workbench
+from ecogui.files.disk import unused_path, write_atomically
+from ecogui.files.tables import Table
+
+TABLE_KINDS = {".csv": "CSV", ".tex": "LaTeX", ".md": "Markdown"}
+
+
+def ask_to_open(parent: QWidget, title: str, patterns: str) -> Path | None:
+    chosen, _ = QFileDialog.getOpenFileName(parent, title, "", f"{patterns};;All files (*)")
+    return Path(chosen) if chosen else None
+
+
+def ask_to_write(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:
+    """A path with one of the suffixes in `kinds`, which the user is willing to replace."""
+    filters = {f"{words} (*{suffix})": suffix for suffix, words in kinds.items()}
+    proposal = unused_path(Path(), stem, next(iter(kinds))).stem
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, proposal, ";;".join(filters))
+    if not chosen:
+        return None
+    path = Path(chosen)
+    if path.suffix.lower() in map(str.lower, kinds):
+        return path
+
+    # The dialog has asked only about the name without its suffix.
+    path = path.with_name(path.name + filters.get(kind, next(iter(kinds))))
+    question = "A file of this name exists already. Replace it?"
+    if path.exists() and QMessageBox.question(parent, title, question) != QMessageBox.StandardButton.Yes:
+        return None
+    return path
+
+
+def save_as(
+    bench: Workbench,
+    parent: QWidget,
+    title: str,
+    stem: str,
+    kinds: Mapping[str, str],
+    content: Callable[[Path], Callable[[], str | bytes]],
+) -> None:
+    """`content(path)` runs here, and the function that it returns runs off the GUI thread."""
+    if (path := ask_to_write(parent, title, stem, kinds)) is not None:
+        make = content(path)
+        bench.errands.run(lambda: write_atomically(path, make()), lambda _: bench.tell(f"Saved {path}"))
+
+
+def save_table(
+    bench: Workbench, parent: QWidget, stem: str, table: Callable[[], Table], formatted: bool = False
+) -> None:
+    """Save as CSV, or if `formatted` as LaTeX or Markdown too."""
+
+    def content(path: Path) -> Callable[[], str]:
+        write = {".csv": Table.csv, ".tex": Table.latex, ".md": Table.markdown}[path.suffix.lower()]
+        return lambda: write(table())
+
+    save_as(bench, parent, f"Save {stem}", stem, TABLE_KINDS if formatted else {".csv": "CSV"}, content)

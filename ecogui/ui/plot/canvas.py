@@ -1,0 +1,140 @@
+"""A pyqtgraph widget that shows a Figure."""
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QGraphicsView
+
+from ecogui.ui import theme
+from ecogui.ui.plot.figure import Axis, Figure, Mark, message_figure
+from ecogui.ui.plot.items import Heading, Layer, Scale
+from ecogui.ui.plot.pixels import Viewport
+from ecogui.ui.theme import Theme
+
+
+class Canvas(pg.PlotWidget):  # type: ignore[misc]
+    """It follows the window's theme, unless it is given a `fixed` one."""
+
+    def __init__(self, fixed: Theme | None = None) -> None:
+        self._built = False
+        self._scales = (Scale("bottom"), Scale("left"))
+        super().__init__(enableMenu=False, axisItems={scale.orientation: scale for scale in self._scales})
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.BoundingRectViewportUpdate)
+        self.plotItem.hideButtons()
+        self.box = self.plotItem.getViewBox()
+        self.box.disableAutoRange()
+        self.box.setFlag(self.box.GraphicsItemFlag.ItemClipsChildrenToShape, False)
+        self.figure = message_figure("")
+        self.layer = Layer(self.box, self.view)
+        self.heading = Heading(self.plotItem)
+        self._fixed = fixed
+        self._arranged: tuple[object, ...] = ()
+
+        small = self.font()
+        small.setPointSizeF(max(small.pointSizeF(), 8) * 0.95)
+        for item in (self.layer, self.heading):
+            item.setFont(small)
+        for scale in self._scales:
+            scale.setTickFont(small)
+            scale.setZValue(1)
+        self._line = self.fontMetrics().height()
+        self.box.sigResized.connect(lambda: self.layer.resize(self.box.size()))
+        self.box.sigRangeChanged.connect(lambda: self.layer.update())
+        self._built = True
+        self._recolour()
+
+    def view(self) -> Viewport:
+        (left, right), (bottom, top) = self.box.viewRange()
+        size = self.box.size()
+        logs = (self.figure.x.log, self.figure.y.log)
+        return Viewport(((left, right), (bottom, top)), logs, max(size.width(), 1), max(size.height(), 1))
+
+    def as_seen(self) -> Figure:
+        """The figure with the limits that the user has panned or zoomed to."""
+        if self.figure.scene:
+            return self.figure
+        view = self.view()
+        (left, bottom), (right, top) = view.data(0, view.height).tolist(), view.data(view.width, 0).tolist()
+        x, y = replace(self.figure.x, low=left, high=right), replace(self.figure.y, low=bottom, high=top)
+        return replace(self.figure, x=x, y=y)
+
+    def present(self, figure: Figure, keep_view: bool = False) -> None:
+        old, self.figure = self.figure, figure
+        self.layer.marks = figure.marks
+        self._arrange()
+        if not keep_view or (old.x.log, old.y.log, old.scene) != (figure.x.log, figure.y.log, figure.scene):
+            self.reset_view()
+        self.layer.update()
+
+    def animate(self, marks: Sequence[Mark]) -> None:
+        if marks or self.layer.moving:
+            self.layer.moving = marks
+            self.layer.update()
+
+    def reset_view(self) -> None:
+        wanted = [_range(self.figure.x), _range(self.figure.y)]
+        if wanted != self.box.targetRange():
+            self.box.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        if self._built:
+            self._arrange()
+            if self.figure.scene:
+                self.reset_view()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if (
+            self._built
+            and event.type() == QEvent.Type.StyleChange
+            and self.layer.theme is not theme.current()
+        ):
+            self._recolour()
+
+    def _recolour(self) -> None:
+        colours = self.layer.theme = self.heading.theme = self._fixed or theme.current()
+        self.setBackground(colours.paper)
+        for scale in self._scales:
+            scale.setPen(colours.colour("muted", 0.7))
+            scale.setTextPen(colours.colour("ink", 0.85))
+        self._arranged = ()
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """Lay out axes and legend. That is slow, so it is done only when they change."""
+        figure = self.figure
+        axes = (figure.x, figure.y)
+        words = f"{figure.caption} {figure.hint}".strip()
+        wanted = (
+            [(a.label, a.log) for a in axes],
+            list(figure.legend),
+            words,
+            figure.scene,
+            self.width(),
+        )
+        if wanted == self._arranged:
+            return
+        self._arranged = wanted
+
+        for scale, axis, lines in zip(self._scales, axes, (1.3, 2.9), strict=True):
+            scale.in_decades, scale.picture = axis.log, None
+            scale.setLabel(html.escape(axis.label), color=self.layer.theme.ink)
+            scale.setVisible(not figure.scene)
+            room = 0 if figure.scene else round(self._line * (lines + 1.2 * bool(axis.label)))
+            scale.setHeight(room) if scale.orientation == "bottom" else scale.setWidth(room)
+        self.box.setAspectLocked(figure.scene)
+        self.heading.setPos(6, 0)
+        top = self.heading.arrange(figure.legend, words, self.width() - 12)
+        self.plotItem.layout.setContentsMargins(2, top + 7, 2 if figure.scene else 14, 2)
+        self.plotItem.layout.activate()
+
+
+def _range(axis: Axis) -> list[float]:
+    low, high = (math.log10(max(end, 1e-305)) if axis.log else float(end) for end in (axis.low, axis.high))
+    return [low, max(high, low + 1e-12 * abs(low) + 1e-290)]

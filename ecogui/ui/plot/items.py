@@ -1,0 +1,170 @@
+"""The graphics items that a plot is made of."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter, QPixmap
+from PySide6.QtWidgets import QGraphicsWidget
+
+from ecogui.model.numbers import short_text
+from ecogui.ui.plot.figure import Key, Mark
+from ecogui.ui.plot.painting import MarkPainter, draw_marker, stroke
+from ecogui.ui.plot.pixels import Viewport
+from ecogui.ui.theme import LIGHT
+
+_SWATCH, _GAP = 22.0, 12.0
+_LEGEND_ROWS = 3
+
+
+def round_values(low: float, high: float, most: float, log: bool = False) -> list[float]:
+    """At most `most` multiples of 1, 2 or 5 times a power of ten. On a log axis, all are in decades."""
+    if not 0 < high - low < math.inf:
+        return []
+    most = max(most, 2)
+    if log and high - low < 0.7:
+        return [math.log10(value) for value in round_values(10**low, 10**high, most)]
+    if log and 3 * (high - low) <= most:
+        decades = range(math.floor(low), math.ceil(high))
+        return [value for d in decades for k in (1, 2, 5) if low <= (value := d + math.log10(k)) <= high]
+    least = max((high - low) / most, 1.0 if log else 1e-305)
+    step = next(
+        size for k in (1, 2, 5, 10, 20) if (size := k * 10.0 ** math.floor(math.log10(least))) >= least
+    )
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def tick_texts(values: Sequence[float], log: bool) -> list[str]:
+    """The fewest digits that tell the ticks apart, in one style for the whole axis."""
+    numbers = [10 ** min(value, 308) for value in values] if log else list(values)
+    largest = max(map(abs, numbers), default=0)
+    texts: list[str] = []
+    for digits in range(3, 16):
+        texts = [short_text(float(f"{number:.{digits}g}"), max(digits, 5)) for number in numbers]
+        if not log and largest and not 1e-3 <= largest < 1e6:
+            power = math.floor(math.log10(largest))
+            texts = [
+                f"{short_text(n / 10.0**power, digits)}e{short_text(power)}" if n else "0" for n in numbers
+            ]
+        if len(set(texts)) == len(texts):
+            break
+    return texts
+
+
+class Scale(pg.AxisItem):  # type: ignore[misc]
+    """An axis with one level of round ticks, written as the rest of the window writes numbers."""
+
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickTextOffset=3, tickAlpha=255, hideOverlappingLabels=False)
+        self.in_decades = False
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        room = 62 if self.orientation == "bottom" else 34
+        return [(1.0, round_values(low, high, size / room, self.in_decades))]
+
+    def tickStrings(self, values: list[float], _scale: float, _spacing: float) -> list[str]:
+        return tick_texts(values, self.in_decades)
+
+
+class Layer(QGraphicsWidget):
+    """Paints a figure's marks from a cached picture, and the moving marks over it.
+
+    It works in pixels: Qt's transforms give up on the scales that populations reach.
+    """
+
+    def __init__(self, parent: QGraphicsWidget, viewport: Callable[[], Viewport]) -> None:
+        super().__init__(parent)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        self.theme = LIGHT
+        self.vector = False
+        self.marks: Sequence[Mark] = ()
+        self.moving: Sequence[Mark] = ()
+        self._viewport = viewport
+        self._picture = QPixmap()
+        self._pictured: tuple[object, ...] = ()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        viewport = self._viewport()
+        painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
+        painter.setFont(self.font())
+        if self.vector:
+            MarkPainter(painter, viewport, self.theme, vector=True).draw(self.marks)
+            return
+
+        ratio = painter.device().devicePixelRatioF()
+        wanted = (self.marks, viewport, self.theme, ratio)
+        if wanted != self._pictured:
+            self._pictured = wanted
+            self._redraw(viewport, ratio)
+        painter.drawPixmap(0, 0, self._picture)
+        MarkPainter(painter, viewport, self.theme).draw(self.moving)
+
+    def _redraw(self, viewport: Viewport, ratio: float) -> None:
+        size = (self.size() * ratio).toSize()
+        if size != self._picture.size():
+            self._picture = QPixmap(size)
+        self._picture.setDevicePixelRatio(ratio)
+        self._picture.fill(self.theme.colour("paper"))
+        with QPainter(self._picture) as painter:
+            painter.setFont(self.font())
+            MarkPainter(painter, viewport, self.theme).draw(self.marks)
+
+
+class Heading(QGraphicsWidget):
+    """The legend and the caption, above the plot where they hide nothing."""
+
+    def __init__(self, parent: QGraphicsWidget) -> None:
+        super().__init__(parent)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        self.setCacheMode(QGraphicsWidget.CacheMode.DeviceCoordinateCache)
+        self.theme = LIGHT
+        self._placed: list[tuple[Key, QPointF]] = []
+        self._caption, self._caption_box = "", QRectF()
+
+    def arrange(self, legend: Sequence[Key], caption: str, width: float) -> float:
+        """Lay the entries out in rows, and return the height that they need."""
+        metrics = QFontMetricsF(self.font())
+        line, x, y = metrics.height() + 2, 0.0, 0.0
+        self._placed = []
+        for key in legend:
+            length = _SWATCH + metrics.horizontalAdvance(key.text)
+            if x and x + length > width:
+                x, y = 0.0, y + line
+            if y < _LEGEND_ROWS * line - 1:
+                self._placed.append((key, QPointF(x, y + line / 2)))
+            x += length + _GAP
+
+        top = self._placed[-1][1].y() + line / 2 if self._placed else 0.0
+        needed = metrics.boundingRect(QRectF(0, 0, width, 0), Qt.TextFlag.TextWordWrap, caption).height()
+        self._caption, self._caption_box = caption, QRectF(0, top, width, needed + 1 if caption else 0)
+        self.resize(width, self._caption_box.bottom())
+        self.update()
+        return math.ceil(self._caption_box.bottom())
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self.font())
+        for key, place in self._placed:
+            colour = self.theme.colour(key.colour, key.strength)
+            if key.shape is None:
+                painter.setPen(stroke(colour, 2.4, key.dashed))
+                painter.drawLine(QLineF(place + QPointF(1, 0), place + QPointF(_SWATCH - 5, 0)))
+            else:
+                draw_marker(
+                    painter,
+                    place + QPointF(10, 0),
+                    8,
+                    key.shape,
+                    key.fill,
+                    colour,
+                    self.theme.colour("paper"),
+                )
+            painter.setPen(self.theme.colour("ink"))
+            box = QRectF(place.x() + _SWATCH, place.y() - 20, 2000, 40)
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, key.text)
+        painter.setPen(self.theme.colour("muted"))
+        painter.drawText(self._caption_box, Qt.TextFlag.TextWordWrap, self._caption)

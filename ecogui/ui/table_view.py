@@ -1,0 +1,149 @@
+"""A read-only table of plain text that is cheap to refresh at every frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRect, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QAccessible,
+    QAccessibleValueChangeEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame
+
+from ecogui.files.tables import Cell
+from ecogui.model.numbers import short_text
+from ecogui.ui import theme
+from ecogui.ui.plot.figure import Fill, Shape
+from ecogui.ui.plot.painting import draw_marker
+
+_PADDING, _MARKER = 12, 22
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Cell]
+    marker: tuple[Shape, Fill] | None = None
+    dimmed: bool = False
+
+
+class TableView(QAbstractScrollArea):
+    """Qt's item views call into Python for every role of every cell, which costs more than a whole frame."""
+
+    chosen = Signal(int)
+
+    def __init__(self, name: str) -> None:
+        super().__init__(accessibleName=name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumHeight(3 * self.row_height)
+        self.header: Sequence[str] = ()
+        self.rows: Sequence[Row] = ()
+        self.texts: list[list[str]] = []
+        self.selected: int | None = None
+        self._widths: list[int] = []
+
+    @property
+    def row_height(self) -> int:
+        return self.fontMetrics().height() + 6
+
+    def fill(self, header: Sequence[str], rows: Sequence[Row], steady: bool = False) -> None:
+        """While `steady`, columns only widen, so that they do not jitter during a drag."""
+        self.texts = [[c if isinstance(c, str) else short_text(c) for c in row.cells] for row in rows]
+        measure = self.fontMetrics().horizontalAdvance
+        widths = [
+            max(map(measure, sorted(column, key=len)[-3:])) + _PADDING
+            for column in zip(header, *self.texts, strict=True)
+        ]
+        self._widths = list(map(max, widths, self._widths)) if steady and header == self.header else widths
+        self.header, self.rows = header, rows
+        self._set_ranges()
+        self.viewport().update()
+
+    def select(self, index: int | None) -> None:
+        if index == self.selected:
+            return
+        self.selected = index
+        if index is not None and index < len(self.rows):
+            bar = self.verticalScrollBar()
+            bar.setValue(min(max(bar.value(), index + 1 - bar.pageStep()), index))
+            words = ", ".join(
+                f"{name} {text}" for name, text in zip(self.header, self.texts[index], strict=True)
+            )
+            self.setAccessibleDescription(words)
+            QAccessible.updateAccessibility(QAccessibleValueChangeEvent(self, words))
+        self.viewport().update()
+
+    def row_rect(self, index: int) -> QRect:
+        top = (index + 1 - self.verticalScrollBar().value()) * self.row_height
+        return QRect(0, top, self.viewport().width(), self.row_height)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, first = theme.current(), self.verticalScrollBar().value()
+        with QPainter(self.viewport()) as painter:
+            painter.setPen(colours.colour("line"))
+            painter.drawLine(0, self.row_height - 1, self.viewport().width(), self.row_height - 1)
+            painter.setPen(colours.colour("muted"))
+            self._paint_cells(painter, self.row_rect(first - 1), self.header)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for index in range(first, min(len(self.rows), first + self.verticalScrollBar().pageStep() + 1)):
+                row, box = self.rows[index], self.row_rect(index)
+                ink = colours.colour("ink", 0.5 if row.dimmed else 1.0)
+                if index == self.selected:
+                    painter.fillRect(box, colours.colour("accent", 0.28 if self.hasFocus() else 0.16))
+                if row.marker is not None:
+                    centre = QRectF(
+                        -self.horizontalScrollBar().value(), box.top(), _MARKER, box.height()
+                    ).center()
+                    draw_marker(painter, centre, 8, *row.marker, ink, colours.colour("paper"))
+                painter.setPen(ink)
+                self._paint_cells(painter, box, self.texts[index])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._set_ranges()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        line = int(event.position().y()) // self.row_height
+        if line > 0:
+            self._choose(line - 1 + self.verticalScrollBar().value())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self._choose(
+                0 if self.selected is None else self.selected + (1 if event.key() == Qt.Key.Key_Down else -1)
+            )
+        else:
+            super().keyPressEvent(event)
+
+    def _choose(self, index: int) -> None:
+        if 0 <= index < len(self.rows):
+            self.select(index)
+            self.chosen.emit(index)
+
+    def _indent(self) -> int:
+        return _MARKER if self.rows and self.rows[0].marker else 4
+
+    def _paint_cells(self, painter: QPainter, box: QRect, texts: Sequence[str]) -> None:
+        spare = min(max(box.width() - self._indent() - sum(self._widths), 0) // max(len(texts), 1), 30)
+        left, baseline = (
+            self._indent() - self.horizontalScrollBar().value(),
+            box.top() + 3 + self.fontMetrics().ascent(),
+        )
+        for text, width in zip(texts, self._widths, strict=True):
+            if -width < left < box.width():
+                painter.drawText(left, baseline, text)
+            left += width + spare
+
+    def _set_ranges(self) -> None:
+        visible = max(self.viewport().height() // self.row_height - 1, 1)
+        self.verticalScrollBar().setPageStep(visible)
+        self.verticalScrollBar().setRange(0, max(len(self.rows) - visible, 0))
+        self.horizontalScrollBar().setPageStep(self.viewport().width())
+        self.horizontalScrollBar().setSingleStep(20)
+        self.horizontalScrollBar().setRange(
+            0, max(self._indent() + sum(self._widths) - _PADDING - self.viewport().width(), 0)
+        )

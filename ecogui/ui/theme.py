@@ -1,0 +1,111 @@
+"""Light and dark colours, for widgets and plots alike."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+#: A role such as "ink", a species' index, or a fixed "#rrggbb".
+Colour = str | int
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    paper: str
+    ink: str
+    muted: str
+    line: str
+    accent: str
+    path: str  # trajectories, which belong to no one species
+    warning: str
+    species: tuple[str, ...]
+
+    def colour(self, colour: Colour, strength: float = 1.0) -> QColor:
+        """The colour, blended into the paper as `strength` falls. Opaque, so overlapping strokes match."""
+        if isinstance(colour, str):
+            full = QColor(colour if colour.startswith("#") else getattr(self, colour))
+        else:
+            shade = 100 + 45 * (colour // len(self.species) % 3)
+            full = QColor(self.species[colour % len(self.species)]).darker(shade)
+        if strength >= 1:
+            return full
+        paper = QColor(self.paper)
+        channels = ((full.red(), paper.red()), (full.green(), paper.green()), (full.blue(), paper.blue()))
+        red, green, blue = (round(b + strength * (a - b)) for a, b in channels)
+        return QColor(red, green, blue)
+
+
+# The species' colours follow Okabe and Ito's set for colour-blind readers.
+LIGHT = Theme(
+    *("#f3f4f6", "#ffffff", "#1d2430", "#5d6775", "#d5d9e0", "#2563c9", "#4b3a9b", "#b3261e"),
+    species=("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a7f0c", "#666666"),
+)
+DARK = Theme(
+    *("#22262d", "#16191e", "#e6e9ee", "#9ba4b1", "#3b424d", "#6ea8ff", "#c9bcff", "#ff8a80"),
+    species=("#ff8a3d", "#56b4e9", "#2fc79a", "#e597c2", "#f0e442", "#6f8fe8", "#e69f00", "#b5b5b5"),
+)
+
+_STYLE = """
+QLabel[role="muted"] {{ color: {t.muted}; }}
+QLabel[role="warning"] {{ color: {t.warning}; }}
+QLabel[role="heading"] {{ color: {t.muted}; font-weight: 600; }}
+QFrame[role="card"] {{ background: {t.paper}; border: 1px solid {t.line}; border-radius: 6px; }}
+QFrame[role="notice"] {{ background: {t.paper}; border: 1px solid {t.accent}; border-radius: 6px; }}
+QLineEdit {{ background: {t.paper}; border: 1px solid {t.line}; border-radius: 4px; padding: 2px 3px; }}
+QLineEdit:focus {{ border-color: {t.accent}; }}
+QLineEdit[invalid="true"] {{ border-color: {t.warning}; color: {t.warning}; }}
+QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 2px 5px; }}
+QToolButton:hover, QToolButton:focus, QToolButton:checked {{ border-color: {t.line}; background: {t.window}; }}
+QToolButton[role="section"] {{ border-color: transparent; color: {t.muted}; font-weight: 600; background: none; }}
+QToolButton[role="section"]:focus {{ border-color: {t.line}; }}
+QToolButton::menu-indicator {{ image: none; width: 0; }}
+QSlider::groove:horizontal {{ height: 4px; background: {t.line}; border-radius: 2px; }}
+QSlider::handle:horizontal {{ width: 14px; margin: -5px 0; border-radius: 7px; background: {t.accent}; }}
+QSlider::handle:horizontal:focus {{ background: {t.ink}; }}
+QTabBar::tab {{ padding: 6px 14px; border: none; border-bottom: 2px solid transparent; color: {t.muted}; }}
+QTabBar::tab:selected {{ color: {t.ink}; border-bottom-color: {t.accent}; }}
+QHeaderView::section {{ background: {t.paper}; color: {t.muted}; border: none; padding: 3px 5px;
+    border-bottom: 1px solid {t.line}; }}
+QCheckBox::indicator:unchecked {{ width: 11px; height: 11px; background: {t.paper}; border: 1px solid {t.muted};
+    border-radius: 2px; }}
+QSplitter::handle {{ background: none; }}
+QProgressBar {{ border: none; background: {t.line}; border-radius: 2px; max-height: 5px; }}
+QProgressBar::chunk {{ background: {t.accent}; border-radius: 2px; }}
+"""
+_current = LIGHT
+
+
+def current() -> Theme:
+    return _current
+
+
+def apply(choice: str) -> None:
+    """Use the "light" or "dark" theme, or the "system" one. Widgets then get a PaletteChange event."""
+    global _current
+    app = QApplication.instance()
+    assert isinstance(app, QApplication)
+    system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    theme = DARK if choice == "dark" or (choice == "system" and system_is_dark) else LIGHT
+    if theme is _current and app.styleSheet():
+        return
+    _current = theme
+
+    role, palette = QPalette.ColorRole, QPalette(QColor(theme.window), QColor(theme.window))
+    for roles, colour in (
+        ((role.Base, role.ToolTipBase), theme.colour("paper")),
+        (
+            (role.WindowText, role.Text, role.ButtonText, role.ToolTipText, role.HighlightedText),
+            theme.colour("ink"),
+        ),
+        ((role.Highlight,), theme.colour("accent", 0.25)),
+        ((role.Link, role.Accent), theme.colour("accent")),
+        ((role.PlaceholderText,), theme.colour("muted")),
+    ):
+        for each in roles:
+            palette.setColor(each, colour)
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, theme.colour("muted", 0.6))
+    app.setPalette(palette)
+    app.setStyleSheet(_STYLE.format(t=theme))

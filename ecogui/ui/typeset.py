@@ -1,0 +1,124 @@
+"""Mathematics set by ziamath off the GUI thread, and shown in lines that wrap between terms."""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from PySide6.QtCore import QByteArray, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from ecogui.control.workbench import Workbench
+from ecogui.solver.cancel import Cancel
+from ecogui.ui import theme
+
+_SIZE = 15.0  # pixels
+_SMALLEST = 0.78  # lines shrink this far before they wrap
+_GAP, _INDENT, _LEADING = 4.0, 30.0, 4.0
+_MOST_TERMS = 150
+_one_at_a_time = threading.Lock()  # ziamath's fonts are shared and read from one stream
+
+
+@dataclass(frozen=True)
+class Term:
+    svg: bytes
+    box: tuple[float, float, float, float]  # left, top, width, height; the baseline is at 0
+
+
+@lru_cache(maxsize=1024)
+def _term(latex: str) -> Term:
+    with _one_at_a_time:
+        import ziamath
+
+        ziamath.config.svg2 = False  # Qt does not draw SVG 2's symbols
+        tree = ziamath.Latex(latex, size=_SIZE).svgxml()
+        from xml.etree import ElementTree
+
+        left, top, width, height = map(float, tree.attrib["viewBox"].split())
+        return Term(ElementTree.tostring(tree), (left, top, width, height))
+
+
+class Mathematics(QWidget):
+    """Each line is a list of LaTeX terms."""
+
+    def __init__(self, bench: Workbench, name: str) -> None:
+        super().__init__(accessibleName=name)
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
+        self.lines: list[list[Term]] = []
+        self._expected = 0
+        self._picture: tuple[object, QPixmap] = (None, QPixmap())
+        self._lane = bench.lane()
+        self._lane.result.connect(self._receive)
+
+    def reserve(self, lines: int) -> None:
+        """Go blank, keeping room for this many lines."""
+        self._lane.cancel()
+        self._expected = lines
+        self._receive([])
+
+    def typeset(self, source: Callable[[], list[list[str]]]) -> None:
+        def job(cancel: Cancel) -> Iterator[list[list[Term]]]:
+            lines: list[list[Term]] = []
+            for line in source():
+                cancel.check()
+                if sum(map(len, lines)) + len(line) > _MOST_TERMS:
+                    lines.append([_term(r"\cdots")])
+                    break
+                lines.append([_term(text if len(text) < 1500 else r"\cdots") for text in line])
+            yield lines
+
+        self._lane.submit(job)
+
+    def heightForWidth(self, width: int) -> int:
+        return round(self._arrange(width)[1]) if self.lines else 38 * min(self._expected, 6)
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, self.heightForWidth(self.width()))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        key = (self.size(), theme.current(), self.devicePixelRatioF())
+        if self._picture[0] != key:
+            picture = QPixmap(self.size() * self.devicePixelRatioF())
+            picture.setDevicePixelRatio(self.devicePixelRatioF())
+            picture.fill(Qt.GlobalColor.transparent)
+            with QPainter(picture) as painter:
+                for term, box in self._arrange(self.width())[0]:
+                    QSvgRenderer(QByteArray(term.svg)).render(painter, box)
+                painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+                painter.fillRect(self.rect(), theme.current().colour("ink"))
+            self._picture = (key, picture)
+        with QPainter(self) as painter:
+            painter.drawPixmap(QPointF(), self._picture[1])
+
+    def _receive(self, lines: list[list[Term]]) -> None:
+        self.lines, self._picture = lines, (None, QPixmap())
+        self.updateGeometry()
+        self.update()
+
+    def _arrange(self, width: float) -> tuple[list[tuple[Term, QRectF]], float]:
+        """Where each term goes, and the height of it all."""
+        longest = max((sum(term.box[2] + _GAP for term in line) for line in self.lines), default=1.0)
+        scale = min(max((width - 1) / longest, _SMALLEST), 1.0)
+        placed, top = [], 0.0
+        for line in self.lines:
+            rows: list[list[tuple[Term, float, float]]] = [[]]
+            x = 0.0
+            for term in line:
+                if x > _INDENT and x + term.box[2] * scale > width:
+                    rows.append([])
+                    x = _INDENT
+                fitted = min(scale, max(width - x, 1) / max(term.box[2], 1))
+                rows[-1].append((term, x, fitted))
+                x += (term.box[2] + _GAP) * fitted
+            for terms in rows:
+                baseline = top + max(-term.box[1] * k for term, _, k in terms)
+                boxes = [
+                    QRectF(left, baseline + t.box[1] * k, t.box[2] * k, t.box[3] * k) for t, left, k in terms
+                ]
+                placed += zip((term for term, _, _ in terms), boxes, strict=True)
+                top = max(box.bottom() for box in boxes) + _LEADING
+        return placed, top

@@ -1,0 +1,202 @@
+"""Small builders that give every panel the same look, and keep a user's text from becoming markup."""
+
+import html
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QCheckBox,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ecogui.model.latex import GREEK, split_symbol
+
+L = TypeVar("L", bound=QBoxLayout)
+#: In a row or a column: a widget or a layout, one of those with its stretch, or None for a spring.
+Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    result.setProperty("role", role)
+    return result
+
+
+def say(target: QLabel, text: str) -> None:
+    """Show the text, or hide the label if there is none."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def tip(text: str) -> str:
+    """Tooltips are always read as markup."""
+    return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+def symbol_markup(name: str) -> str:
+    main, subscript = (html.escape(GREEK.get(part, part)) for part in split_symbol(name))
+    return f"<i>{main}</i><sub>{subscript}</sub>"
+
+
+def row(*items: Item, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
+    return _fill(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: Item, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    return _fill(QVBoxLayout(), items, margin, spacing)
+
+
+def _fill(layout: L, items: Iterable[Item], margin: int, spacing: int) -> L:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for item in items:
+        part, stretch = item if isinstance(item, tuple) else (item, 0)
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part, stretch)
+        else:
+            layout.addWidget(part, stretch)
+    return layout
+
+
+def panel(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def empty(layout: QLayout) -> None:
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+
+
+class Card(QFrame):
+    def __init__(self, *items: Item) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        if items:
+            self.arrange(*items)
+
+    def arrange(self, *items: Item) -> None:
+        self.setLayout(column(*items, margin=6, spacing=3))
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(content)
+    content.setAutoFillBackground(False)
+    area.viewport().setAutoFillBackground(False)
+    return area
+
+
+def split(vertical: bool, *parts: tuple[QWidget, int]) -> QSplitter:
+    """Parts with their shares in percent."""
+    splitter = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal, handleWidth=6)
+    splitter.setChildrenCollapsible(False)
+    for widget, _ in parts:
+        splitter.addWidget(widget)
+    splitter.setSizes([100 * share for _, share in parts])
+    return splitter
+
+
+def button(text: str, hint: str, pressed: Callable[[], object]) -> QPushButton:
+    result = QPushButton(text, toolTip=hint, autoDefault=False)
+    result.clicked.connect(lambda: pressed())
+    return result
+
+
+def tool(text: str, hint: str, target: QMenu | Callable[[], object]) -> QToolButton:
+    result = QToolButton(text=text, toolTip=hint, accessibleName=hint)
+    if isinstance(target, QMenu):
+        result.setMenu(target)
+        result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    else:
+        result.clicked.connect(lambda: target())
+    return result
+
+
+def tick_box(text: str, hint: str, toggled: Callable[[bool], object]) -> QCheckBox:
+    box = QCheckBox(text, toolTip=hint)
+    box.clicked.connect(lambda: toggled(box.isChecked()))
+    return box
+
+
+def action(menu: QMenu, text: str, triggered: Callable[[], object], keys: str = "") -> QAction:
+    result = menu.addAction(text)
+    result.setShortcuts([QKeySequence(key) for key in keys.split()])
+    result.triggered.connect(lambda: triggered())
+    return result
+
+
+def menu_text(text: str) -> str:
+    return " ".join(text.replace("&", "&&").split())
+
+
+class Choice(QComboBox):
+    """A drop-down list of (text, value) pairs that reports the user's choices only."""
+
+    def __init__(
+        self, name: str, chosen: Callable[[Any], object], options: Iterable[tuple[str, Any]] = ()
+    ) -> None:
+        super().__init__(toolTip=name, accessibleName=name, maxVisibleItems=24)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumWidth(48)
+        self.options: list[tuple[str, Any]] = []
+        self.offer(options)
+        self.activated.connect(lambda index: chosen(self.options[index][1]))
+
+    @property
+    def value(self) -> Any:
+        return self.options[self.currentIndex()][1] if self.currentIndex() >= 0 else None
+
+    def offer(self, options: Iterable[tuple[str, Any]]) -> None:
+        if (options := list(options)) != self.options:
+            self.options = options
+            with QSignalBlocker(self):
+                self.clear()
+                self.addItems([text for text, _ in options])
+
+    def display(self, value: Any) -> None:
+        self.setCurrentIndex(next((i for i, option in enumerate(self.options) if option[1] == value), -1))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # the wheel scrolls the column
+
+
+class Section(QWidget):
+    """A heading that folds its content away."""
+
+    def __init__(self, title: str, content: QWidget, opened: bool = False) -> None:
+        super().__init__()
+        self.heading = QToolButton(checkable=True, accessibleName=title)
+        self.heading.setProperty("role", "section")
+
+        def fold(shown: bool) -> None:
+            self.heading.setText(f"{'▾' if shown else '▸'} {title}")
+            content.setVisible(shown)
+
+        self.setLayout(column(row(self.heading, None), content, spacing=2))
+        self.heading.toggled.connect(fold)
+        self.heading.setChecked(opened)
+        fold(opened)

@@ -1,0 +1,75 @@
+"""The main window, which only puts panels together."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import QMainWindow
+
+from ecogui.control.session import last_setup
+from ecogui.control.workbench import Workbench
+from ecogui.model.catalogue import RESOURCES
+from ecogui.model.setup import Setup
+from ecogui.ui import theme
+from ecogui.ui.column.column import LeftColumn
+from ecogui.ui.column.preset_actions import PresetActions
+from ecogui.ui.explore.tab import ExploreTab
+from ecogui.ui.explore.transport import Transport
+from ecogui.ui.menu_bar import build_menus
+from ecogui.ui.notice_bar import NoticeBar
+from ecogui.ui.widgets import column, panel, row
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, setup: Setup | None = None) -> None:
+        super().__init__()
+        last, problem = last_setup()
+        self.bench = bench = Workbench(setup or last, self)
+        self._apply_theme()
+        self.presets = PresetActions(bench, self)
+        self.column = LeftColumn(bench, self.presets)
+        self.transport = Transport(bench)
+        self.explore = ExploreTab(bench)
+        self.notices = NoticeBar()
+        right = column(row(None, (self.transport, 1)), (self.explore, 1), self.notices, spacing=4)
+        self.setCentralWidget(panel(row(self.column, (right, 1), margin=6)))
+        self.notices.hide()
+        build_menus(self)
+
+        self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(QByteArray(bench.session.preferences.geometry)):
+            self.resize(QSize(1440, 860).boundedTo(self.screen().availableSize()))
+
+        bench.notice.connect(self.notices.tell)
+        bench.controller.changed.connect(self._name)
+        bench.session.preferences_changed.connect(self._apply_theme)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
+        self._name()
+        if problem:
+            bench.tell(problem)
+        QTimer.singleShot(0, self, self._begin)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.bench.session.prefer(geometry=bytes(self.saveGeometry().data()))
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        self.bench.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        for url in event.mimeData().urls()[:1]:
+            self.presets.open_file(Path(url.toLocalFile()))
+
+    def _begin(self) -> None:
+        self.explore.phase.setFocus()
+        self.bench.explorer.refresh()
+        self.bench.playback.play()
+
+    def _apply_theme(self) -> None:
+        theme.apply(self.bench.session.preferences.theme)
+
+    def _name(self) -> None:
+        self.setWindowTitle(f"{self.bench.setup.model.name.replace('[*]', '')} – EcoGUI")

@@ -1,0 +1,124 @@
+"""Frame times beside a bare pyqtgraph window of the same size that draws the same curves."""
+
+import statistics
+import time
+
+import numpy as np
+
+import ecogui
+from ecogui.model import catalogue
+from ecogui.ui import theme
+from ecogui.ui.plot.figure import Lines
+from tests.benchmarks.stage import Stage
+from tests.benchmarks.timing import report
+
+FRAMES, ROUNDS = 25, 6
+
+
+class Bare:
+    """Stock curve items with the same points, widths and antialiasing, and nothing else."""
+
+    def __init__(self, stage, plots):
+        import pyqtgraph as pg
+
+        self._stage = stage
+        self.widget = pg.GraphicsLayoutWidget(size=(1280, 720))
+        self._curves = []
+        for plot in plots:
+            item = self.widget.addPlot()
+            item.setRange(xRange=plot.box.viewRange()[0], yRange=plot.box.viewRange()[1], padding=0)
+            for mark in (mark for mark in plot.figure.marks if isinstance(mark, Lines)):
+                pen = pg.mkPen(theme.current().colour(mark.colour), width=mark.width)
+                curve = pg.PlotCurveItem(pen=pen, antialias=True, connect="finite")
+                curve.setSegmentedLineMode("on")  # pyqtgraph's fast way with wide lines
+                item.addItem(curve)
+                self._curves.append((curve, np.ascontiguousarray(mark.points.T)))
+
+    def frame(self, _):
+        for curve, (x, y) in self._curves:
+            curve.setData(x, y, connect="finite")
+        self._stage.app.processEvents()
+        self._stage.app.processEvents()
+
+
+def compare(stage, name, frame):
+    explore = stage.window.explore
+    bare = Bare(stage, [explore.phase, explore.time])
+    times = {frame: [], bare.frame: []}
+    for _ in range(ROUNDS):
+        for work in times:
+            bare.widget.setVisible(work is not frame)
+            stage.wait(0.15)
+            for index in range(FRAMES):
+                began = time.perf_counter()
+                work(index)
+                times[work].append(time.perf_counter() - began)
+    bare.widget.close()
+    ours, theirs = (statistics.median(values) for values in times.values())
+    report(f"{name}: {1e3 * ours:.1f} ms over {1e3 * theirs:.1f} ms", ours / theirs, at_most=2)
+
+
+def painted(stage, change):
+    """A frame: make the change, and wait until phase space has been painted for the resulting setup."""
+    view, bench, seen = stage.window.explore.phase, stage.bench, []
+
+    def frame(index):
+        def paint(*args):
+            type(view.layer).paint(view.layer, *args)
+            seen.append(view.phase.setup)
+
+        view.layer.paint = paint
+        seen.clear()
+        change(index)
+        stage.until(lambda: seen and seen[-1] is bench.setup)
+
+    return frame
+
+
+def main():
+    stage = Stage()
+    bench, form = stage.bench, stage.window.column.form
+    bench.playback.play(False)
+
+    def drag(name, setup, change):
+        stage.open(setup)
+        bench.controller.begin_drag()
+        compare(stage, name, painted(stage, change))
+        bench.controller.end_drag()
+
+    def slide(parameter):
+        return lambda i: form.rows[parameter].slider.setValue(
+            form.rows[parameter].slider.value() + (-1) ** i * 3
+        )
+
+    for model, parameter in (("holling-tanner", "s"), ("competition", "alpha_RG"), ("yodzis-innes", "x_c")):
+        drag(f"slider, {model}", catalogue.built_in_presets(model)[0], slide(parameter))
+    attractor = catalogue.built_in_presets("yodzis-innes")[2]
+    drag(
+        "rotating the attractor",
+        attractor,
+        lambda i: bench.controller.edit(bench.setup.with_view(azimuth=bench.setup.view.azimuth + 1)),
+    )
+    drag(
+        "animating 400 starts",
+        ecogui.load("holling-tanner", preset="Stable coexistence"),
+        lambda i: bench.playback.seek(i / 2000),
+    )
+
+    bench.playback.play()
+    holds = {}
+    for model in catalogue.model_names():
+        for preset in catalogue.built_in_presets(model):
+            stage.watch()
+            stage.open(preset)
+            holds[preset.name] = 1e3 * stage.longest_hold
+    worst = max(holds, key=holds.get)
+    print(
+        f"opening every preset: {sum(hold >= 50 for hold in holds.values())} of {len(holds)} hold the event loop for 50 ms"
+    )
+    report(f"longest hold in ms ({worst})", holds[worst], at_most=50)
+    stage.window.close()
+
+
+if __name__ == "__main__":
+    main()
