@@ -71,7 +71,7 @@ def find_equilibria(
         return Equilibria((), False, "The equations depend on time, so equilibria are not looked for.")
 
     scale = typical_sizes(model)
-    budget = Budget(time.monotonic() + seconds, cancel)
+    budget = Budget(time.thread_time() + seconds, cancel)
     try:
         roots = exact_roots(ratios(system.equations, parameters, budget), scale, budget)
     except ZeroDivisionError:

@@ -36,12 +36,13 @@ class OutOfTime(TooHard):
 
 @dataclass(frozen=True)
 class Budget:
-    deadline: float  # on time.monotonic
+    deadline: float  # on time.thread_time, which a busy machine does not advance
     cancel: Cancel
 
-    def check(self, polynomial: Polynomial = None) -> None:
+    def check(self, polynomial: Polynomial = None, needed: float = 0.0) -> None:
+        """`needed` is a guess at the seconds that the next, uninterruptible call will take."""
         self.cancel.check()
-        if time.monotonic() > self.deadline:
+        if time.thread_time() + needed >= self.deadline:
             raise OutOfTime
         if polynomial is not None and (
             len(polynomial) > _MOST_TERMS or polynomial.leading_coefficient().bit_length() > _MOST_BITS
@@ -151,6 +152,7 @@ def _eliminant(basis: Sequence[Polynomial], i: int, budget: Budget) -> Any:
     ring = basis[0].context()
     marker = ring.gens()[-1]  # no division touches it, so it shows the factor that `remainder` applied
     monomials = _standard_monomials([leading(polynomial) for polynomial in basis])
+    budget.check(needed=(len(monomials) / 30) ** 3)
     rows = []
     for monomial in monomials:
         budget.check()

@@ -20,7 +20,7 @@ from ecogui.solver.formulas import Formulas
 
 _GRID = 72
 _INSET = -0.3183  # of a cell: beyond the view's edge, and off round numbers, where poles tend to lie
-_BISECTIONS = 8
+_BISECTIONS = 5
 
 
 @np.errstate(all="ignore")
@@ -29,16 +29,21 @@ def nullclines(plane: Plane) -> list[Floats]:
     formulas, owners = _branches(plane.system.equations, plane.axes)
     grid = plane.grid(_GRID, _GRID, _INSET)
     values = formulas(plane.states(grid), plane.parameters, plane.time)
-    lines = [level_lines(values[..., branch], [0.0]) for branch in range(len(owners))]
-    positions = np.concatenate([np.empty((0, 2)), *lines])
-    branch = np.repeat(np.arange(len(owners)), list(map(len, lines)))
+    if not owners:
+        return [np.empty((0, 2))] * 2
+
+    # All branches are contoured in one call, their grids stacked; what falls between two grids is dropped.
+    positions = level_lines(np.moveaxis(values, -1, 0).reshape(-1, _GRID), [0.0]).round(9)
+    branch = np.nan_to_num(positions[:, 1] // _GRID).astype(int)
+    positions[:, 1] %= _GRID
+    positions[positions[:, 1] > _GRID - 1] = np.nan
     owner, rows = np.array(owners, int)[branch], np.arange(len(branch))
 
     def branch_value(points: Floats) -> Floats:
         return formulas(plane.states(points), plane.parameters, plane.time)[rows, branch]
 
     # Each position lies on an edge of the grid, between these two points.
-    cells = np.nan_to_num(positions).round(9)
+    cells = np.nan_to_num(positions)
     low, high = (
         grid[index[:, 1], index[:, 0]] for index in (np.floor(cells).astype(int), np.ceil(cells).astype(int))
     )
@@ -56,7 +61,7 @@ def nullclines(plane: Plane) -> list[Floats]:
     )
     true = (np.abs(plane.rates(points)[rows, owner]) <= 0.05 * nearby) & np.isfinite(positions[:, 0])
     points[~true] = np.nan
-    return [points[owner == axis] for axis in range(2)]
+    return [points[(owner == axis) | ~true] for axis in range(2)]
 
 
 @lru_cache(maxsize=32)

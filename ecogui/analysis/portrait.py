@@ -21,6 +21,7 @@ from ecogui.analysis.plane import (
     direction_field,
     edge_flow,
 )
+from ecogui.analysis.separate_process import call_apart
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
 from ecogui.solver.batch import Options
@@ -32,7 +33,8 @@ T = TypeVar("T")
 MOST_IN_TIME_PLOT = 6  # trajectories; with more, it shows the selected one alone
 
 _PATIENCE = 3e7  # steps: a few seconds
-_LIVE_SECONDS, _BACKGROUND_SECONDS = 0.03, 6.0  # for exact equilibria
+_LIVE_SECONDS, _BACKGROUND_SECONDS = 0.03, 15.0  # for exact equilibria
+_HINTS = 20  # ends of trajectories from which a search for equilibria starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,11 +116,16 @@ def is_plane(setup: Setup) -> bool:
 
 def portraits(request: Request, previous: Portrait | None, cancel: Cancel) -> Iterator[Portrait]:
     """A portrait at once, and a second one if the exact equilibria need longer than a frame."""
-    first = _Painter(request, previous, cancel).paint(_LIVE_SECONDS)
+    first = _Painter(request, previous, cancel).paint()
     yield first
     if first.equilibria.hurried:
-        held = replace(request, framing="hold", steady=True)
-        yield _Painter(held, first, cancel).paint(_BACKGROUND_SECONDS)
+        setup = request.setup
+        problem = (setup.model, setup.parameter_array(), first.runs.lasts[:_HINTS], _BACKGROUND_SECONDS)
+        found = call_apart(cancel, find_equilibria, *problem) or first.equilibria
+        memo = first.memo | {"equilibria": (setup.parameters, replace(found, hurried=False))}
+        yield _Painter(
+            replace(request, framing="hold", steady=True), replace(first, memo=memo), cancel
+        ).paint()
 
 
 class _Painter:
@@ -129,11 +136,11 @@ class _Painter:
         self._system = system_of(self._setup.model)
         self._parameters = self._setup.parameter_array()
 
-    def paint(self, seconds: float) -> Portrait:
+    def paint(self) -> Portrait:
         setup, page = self._setup, self._request.page
         dynamics = (setup.parameters, setup.starts, setup.duration, setup.solver, page)
         runs = self._remember("runs", dynamics, self._runs)
-        equilibria = self._equilibria(runs, seconds)
+        equilibria = self._equilibria(runs)
         pins = (
             self._remember("pins", (setup.pins, *dynamics[2:4]), self._pins)
             if setup.pins and not page
@@ -171,22 +178,19 @@ class _Painter:
             setup.state_array([pin.start for pin in setup.pins]), parameters, 0.0, setup.duration
         )
 
-    def _equilibria(self, runs: Bundle, seconds: float) -> Equilibria:
-        inputs, known = self._memo.get("equilibria", (None, None))
-        if known is not None and inputs == self._setup.parameters and not known.hurried:
-            return self._remember("equilibria", inputs, lambda: known)
+    def _equilibria(self, runs: Bundle) -> Equilibria:
+        # After two tries in a row that were too slow for a frame, the search goes first.
+        misses = self._memo.get("misses", (None, 0))[1]
 
-        # A model that was too slow for a frame once is not tried within a frame again.
-        slow = "slow" in self._memo and seconds == _LIVE_SECONDS
-        found = find_equilibria(
-            self._setup.model, self._parameters, runs.lasts[:20], 0 if slow else seconds, self._cancel
-        )
-        if seconds > _LIVE_SECONDS:
-            found = replace(found, hurried=False)
-        self._memo["equilibria"] = (self._setup.parameters, found)
-        if found.hurried and self._previous is not None:
-            self._memo["slow"] = (None, None)
-        return found
+        def find() -> Equilibria:
+            seconds = _LIVE_SECONDS if misses < 2 else 0.0
+            found = find_equilibria(
+                self._setup.model, self._parameters, runs.lasts[:_HINTS], seconds, self._cancel
+            )
+            self._memo["misses"] = (None, misses + 1 if found.hurried else 0)
+            return found
+
+        return self._remember("equilibria", self._setup.parameters, find)
 
     def _frames(self, runs: Bundle, pins: Bundle | None, equilibria: Equilibria) -> tuple[Floats, Floats]:
         """The limits of phase space (n, 2), and of the time plot's height (1, 2)."""

@@ -18,7 +18,7 @@ from ecogui.files.disk import data_folder
 from ecogui.model.setup import Setup
 from ecogui.ui.window import MainWindow
 
-_SWITCH_SECONDS = 0.0005  # how long the GUI thread waits for the GIL; Python's 5 ms would drop frames
+_SWITCH_SECONDS = 0.0001  # how long the GUI thread waits for the GIL; Python's 5 ms would drop frames
 _COLLECT_MILLISECONDS = 250
 _SLOW_COLLECTION = 0.008  # seconds
 

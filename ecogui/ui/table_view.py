@@ -12,6 +12,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QResizeEvent,
+    QStaticText,
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
@@ -40,21 +41,22 @@ class TableView(QAbstractScrollArea):
         super().__init__(accessibleName=name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.row_height = self.fontMetrics().height() + 6
         self.setMinimumHeight(3 * self.row_height)
         self.header: Sequence[str] = ()
         self.rows: Sequence[Row] = ()
         self.texts: list[list[str]] = []
         self.selected: int | None = None
         self._widths: list[int] = []
-
-    @property
-    def row_height(self) -> int:
-        return self.fontMetrics().height() + 6
+        self._shapes: dict[str, QStaticText] = {}
 
     def fill(self, header: Sequence[str], rows: Sequence[Row], steady: bool = False) -> None:
         """While `steady`, columns only widen, so that they do not jitter during a drag."""
         self.texts = [[c if isinstance(c, str) else short_text(c) for c in row.cells] for row in rows]
-        measure = self.fontMetrics().horizontalAdvance
+
+        def measure(text: str) -> int:
+            return round(self._shaped(text).size().width())
+
         widths = [
             max(map(measure, sorted(column, key=len)[-3:])) + _PADDING
             for column in zip(header, *self.texts, strict=True)
@@ -124,18 +126,28 @@ class TableView(QAbstractScrollArea):
             self.select(index)
             self.chosen.emit(index)
 
+    def _shaped(self, text: str) -> QStaticText:
+        """Most cells keep their text from frame to frame, and shaping it is the costly part."""
+        if text not in self._shapes:
+            if len(self._shapes) > 2000:
+                self._shapes.clear()
+            self._shapes[text] = shape = QStaticText(text)
+            shape.setTextFormat(Qt.TextFormat.PlainText)
+            shape.prepare(font=self.font())
+        return self._shapes[text]
+
     def _indent(self) -> int:
         return _MARKER if self.rows and self.rows[0].marker else 4
 
     def _paint_cells(self, painter: QPainter, box: QRect, texts: Sequence[str]) -> None:
         spare = min(max(box.width() - self._indent() - sum(self._widths), 0) // max(len(texts), 1), 30)
-        left, baseline = (
+        left, top = (
             self._indent() - self.horizontalScrollBar().value(),
-            box.top() + 3 + self.fontMetrics().ascent(),
+            box.top() + 3,
         )
         for text, width in zip(texts, self._widths, strict=True):
             if -width < left < box.width():
-                painter.drawText(left, baseline, text)
+                painter.drawStaticText(left, top, self._shaped(text))
             left += width + spare
 
     def _set_ranges(self) -> None:

@@ -1,6 +1,7 @@
 """Light and dark colours, for widgets and plots alike."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
@@ -10,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 Colour = str | int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Theme:
     window: str
     paper: str
@@ -22,6 +23,7 @@ class Theme:
     warning: str
     species: tuple[str, ...]
 
+    @lru_cache(maxsize=2048)  # noqa: B019 (there are two themes, and both live for ever)
     def colour(self, colour: Colour, strength: float = 1.0) -> QColor:
         """The colour, blended into the paper as `strength` falls. Opaque, so overlapping strokes match."""
         if isinstance(colour, str):

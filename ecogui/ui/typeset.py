@@ -1,8 +1,6 @@
-"""Mathematics set by ziamath off the GUI thread, and shown in lines that wrap between terms."""
+"""Typeset mathematics, shown in lines that wrap between terms."""
 
-import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 
 from PySide6.QtCore import QByteArray, QPointF, QRectF, QSize, Qt
@@ -10,34 +8,22 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ecogui.analysis.separate_process import SeparateProcess
 from ecogui.control.workbench import Workbench
+from ecogui.files.svg_math import Term, set_term
 from ecogui.solver.cancel import Cancel
 from ecogui.ui import theme
 
-_SIZE = 15.0  # pixels
 _SMALLEST = 0.78  # lines shrink this far before they wrap
 _GAP, _INDENT, _LEADING = 4.0, 30.0, 4.0
 _MOST_TERMS = 150
-_one_at_a_time = threading.Lock()  # ziamath's fonts are shared and read from one stream
-
-
-@dataclass(frozen=True)
-class Term:
-    svg: bytes
-    box: tuple[float, float, float, float]  # left, top, width, height; the baseline is at 0
+_BLANK = Term(b'<svg xmlns="http://www.w3.org/2000/svg"/>', (0, -1, 1, 1))
+_typesetter = SeparateProcess()  # ziamath is pure Python, and takes a tenth of a second for an equation
 
 
 @lru_cache(maxsize=1024)
 def _term(latex: str) -> Term:
-    with _one_at_a_time:
-        import ziamath
-
-        ziamath.config.svg2 = False  # Qt does not draw SVG 2's symbols
-        tree = ziamath.Latex(latex, size=_SIZE).svgxml()
-        from xml.etree import ElementTree
-
-        left, top, width, height = map(float, tree.attrib["viewBox"].split())
-        return Term(ElementTree.tostring(tree), (left, top, width, height))
+    return _typesetter.call(set_term, latex) or _BLANK
 
 
 class Mathematics(QWidget):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
+from PySide6.QtGui import QAction, QEnterEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from ecogui.model.latex import GREEK, split_symbol
+from ecogui.ui import theme
 
 L = TypeVar("L", bound=QBoxLayout)
 #: In a row or a column: a widget or a layout, one of those with its stretch, or None for a spring.
@@ -85,6 +86,30 @@ def empty(layout: QLayout) -> None:
         if (widget := item.widget()) is not None:
             widget.hide()
             widget.deleteLater()
+
+
+class Words(QWidget):
+    """Wrapped plain text in the room it is given. A label would lay the window out anew at each change."""
+
+    def __init__(self, name: str, lines: int) -> None:
+        super().__init__(accessibleName=name)
+        self.text = ""
+        self._colour = "ink"
+        self.setMinimumSize(100, lines * self.fontMetrics().lineSpacing())
+
+    def say(self, text: str, colour: str = "ink") -> None:
+        if (text, colour) != (self.text, self._colour):
+            self.text, self._colour = text, colour
+            self.setAccessibleDescription(text)
+            self.update()
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self.setToolTip(tip(self.text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(theme.current().colour(self._colour))
+            painter.drawText(self.rect(), Qt.TextFlag.TextWordWrap, self.text)
 
 
 class Card(QFrame):

@@ -1,6 +1,5 @@
 """Puts the left column together."""
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ecogui.control.workbench import Workbench
@@ -12,8 +11,6 @@ from ecogui.ui.column.selector import Selector
 from ecogui.ui.column.solver_settings import SolverSettings
 from ecogui.ui.typeset import Mathematics
 from ecogui.ui.widgets import Section, column, panel, scrolling
-
-_TYPESET_AT_LATEST = 2500  # milliseconds after the start
 
 
 class LeftColumn(QWidget):
@@ -30,11 +27,8 @@ class LeftColumn(QWidget):
         self.setLayout(column(self.selector, (scrolling(panel(body)), 1), spacing=4))
         self.setFixedWidth(max(312, 19 * self.fontMetrics().height()))
 
-        # The typesetter is slow to load, so it waits for the first trajectory.
-        self.equations.reserve(len(bench.setup.model.equations))
-        bench.explorer.drawn.connect(self._show_equations)
-        bench.controller.opened.connect(self._show_equations)
-        QTimer.singleShot(_TYPESET_AT_LATEST, self, self._show_equations)
+        bench.controller.changed.connect(self._show_equations)
+        self._show_equations()
 
     def _show_equations(self) -> None:
         model = self._bench.setup.model

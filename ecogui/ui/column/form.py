@@ -13,7 +13,7 @@ from ecogui.ui.column.value_row import ValueRow
 from ecogui.ui.number_field import within
 from ecogui.ui.widgets import column, empty, label
 
-_ROWS_AT_ONCE = 24  # a large model's rows are added in turns, so that the window stays live
+_ROWS_AT_ONCE = 8  # a large model's rows are added in turns, so that the window stays live
 
 
 class Form(QWidget):

@@ -26,6 +26,7 @@ class ValueRow(QWidget):
         super().__init__()
         name = f"{words} {symbol}".strip()
         self._usual = usual
+        self._shown: float | None = None
         self._text = f"{html.escape(words)}&nbsp; {symbol_markup(symbol)}" if words else symbol_markup(symbol)
         self.caption = QLabel(self._text, textFormat=Qt.TextFormat.RichText, toolTip=tip(name))
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -57,10 +58,13 @@ class ValueRow(QWidget):
             self.slider.low, self.slider.high = max(low, -reach), min(high, reach)
             if not self.slider.low < self.slider.high:
                 self.slider.low, self.slider.high = self._usual
+        self._shown = None
         self.field.display(value, force=True)
 
     def display(self, value: float) -> None:
-        slider = self.slider
+        if value == self._shown:
+            return
+        self._shown, slider = value, self.slider
         if not slider.isSliderDown() and abs(value) < 1e300:  # stretch to a value that was typed past the end
             if value > slider.high:
                 slider.high = value + abs(value) / 2

@@ -16,7 +16,7 @@ from ecogui.ui.plot.figure import Axis, Dots, Figure, Rule
 from ecogui.ui.plot.plot import Plot
 from ecogui.ui.table_view import Row, TableView
 from ecogui.ui.typeset import Mathematics
-from ecogui.ui.widgets import Card, button, column, label, panel, row, scrolling
+from ecogui.ui.widgets import Card, Words, button, column, label, panel, row, scrolling
 
 
 def _facts(near: Neighbourhood) -> str:
@@ -30,9 +30,7 @@ class EquilibriumPanel(Card):
         self._bench = bench
         self._details: Details | None = None
         self.title = label(role="heading")
-        self.sentence = label(wrap=True)
-        self.sentence.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.sentence.setMinimumSize(100, 20)
+        self.sentence = Words("What happens nearby", 3)
         self.start_at = button(
             "Start here", "Add a trajectory exactly at this equilibrium", lambda: self._start(False)
         )
@@ -56,10 +54,10 @@ class EquilibriumPanel(Card):
             )
         if near is None or portrait is None:
             self.title.setText("Selected equilibrium")
-            self.sentence.setText("Select a row of the table, or a marker in phase space.")
+            self.sentence.say("Select a row of the table, or a marker in phase space.")
             return
         self.title.setText(": ".join(filter(None, [near.point.type.capitalize(), near.point.meaning])))
-        self.sentence.setText(f"{near.sentence}\n{_facts(near)}")
+        self.sentence.say(f"{near.sentence}\n{_facts(near)}")
         if self._details is not None and self._details.isVisible():
             self._details.display(near, portrait.setup)
 

@@ -43,6 +43,12 @@ def draw_marker(
             painter.drawLine(centre - QPointF(radius, slope), centre + QPointF(radius, slope))
         return
 
+    if (shape, fill) == ("circle", "solid"):  # with no outline, which is slow to stroke
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(ink)
+        painter.drawEllipse(centre, radius + 0.8, radius + 0.8)
+        return
+
     painter.setPen(stroke(ink, 1.6))
     painter.setBrush(Qt.BrushStyle.NoBrush if fill == "ring" else ink if fill == "solid" else paper)
     box = QRectF(centre.x() - radius, centre.y() - radius, size, size)
@@ -114,8 +120,7 @@ class MarkPainter:
                 self._painter.drawConvexPolygon([QPointF(x, y) for x, y in corners])
 
     def _dots(self, mark: Dots) -> None:
-        points = self._viewport.pixels(mark.points)
-        points = points[self._viewport.holds(points, mark.size)]
+        points = self._viewport.pixels_within(mark.points, mark.size)
         colour, paper = self._theme.colour(mark.colour, mark.strength), self._theme.colour("paper")
         if len(points) > 50:  # one to a place
             grain = 2.0 if mark.shape == "speck" else 0.5
@@ -170,7 +175,7 @@ class MarkPainter:
 
     def _area(self, mark: Area) -> None:
         points = self._viewport.pixels(mark.outline)
-        colour = self._theme.colour(mark.colour)
+        colour = QColor(self._theme.colour(mark.colour))
         colour.setAlphaF(mark.opacity)
         self._painter.setPen(Qt.PenStyle.NoPen)
         self._painter.setBrush(colour)

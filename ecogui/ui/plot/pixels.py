@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from ecogui.solver.arrays import Floats
 
 _FAR = 1e6  # pixels
-_CELL = 2.0  # pixels: a point is dropped if the one before it lies in the same cell
+_WORTH_THINNING = 40  # points
+_CHORD_ERROR = 0.08  # pixels
+_CELL = 1.0  # pixels: a point is dropped if the one before it lies in the same cell
 _ARROW_SPACING = 190.0
 
 
@@ -30,6 +32,17 @@ class Viewport:
             origin, length = ((low, self.width), (high, -self.height))[axis]
             np.clip((values - origin) * (length / (high - low)), -_FAR, _FAR, out=result[axis])
         return result.T
+
+    def pixels_within(self, points: ArrayLike, margin: float) -> Floats:
+        """The pixels of those points that are in view. A single point is spared NumPy's overhead."""
+        data = np.asarray(points, float)
+        if data.size != 2 or any(self.logs):
+            pixels = self.pixels(data)
+            return np.asarray(pixels[self.holds(pixels, margin)])
+        (x, y), ((left, right), (bottom, top)) = data.ravel().tolist(), self.ranges
+        x, y = (x - left) / (right - left) * self.width, (top - y) / (top - bottom) * self.height
+        seen = -margin <= x <= self.width + margin and -margin <= y <= self.height + margin
+        return np.array([[x, y]]) if seen else np.empty((0, 2))
 
     def data(self, x: float, y: float) -> Floats:
         shares = (x / self.width, 1 - y / self.height)
@@ -53,12 +66,23 @@ class Viewport:
 
 
 def thinned(pixels: Floats) -> Floats:
-    if len(pixels) < 3:
+    """Drop the points that the line does not need: few are kept where it is straight or stands still."""
+    if len(pixels) < _WORTH_THINNING:
         return pixels
     x, y = np.floor(pixels.T / _CELL)
-    keep = np.ones(len(pixels), bool)
-    keep[1:-1] = (x[1:-1] != x[:-2]) | (y[1:-1] != y[:-2]) | np.isnan(x[2:])
-    return pixels.T[:, keep].T
+    pixels = _keeping(pixels, (x[1:-1] != x[:-2]) | (y[1:-1] != y[:-2]) | np.isnan(x[2:]))
+
+    # A chord over an arc that turns by the angle a in the length s misses it by a·s/8.
+    dx, dy = np.diff(pixels.T)
+    length = np.sqrt(dx * dx + dy * dy) + 1e-9
+    angle = np.abs(np.diff(dx / length)) + np.abs(np.diff(dy / length))
+    budget = np.sqrt(angle * (length[1:] + length[:-1]) / (16 * _CHORD_ERROR))
+    spent = np.floor(np.cumsum(np.fmin(budget, 1.0)))
+    return _keeping(pixels, (np.diff(spent, prepend=0) > 0) | ~(budget < 1))
+
+
+def _keeping(pixels: Floats, inner: np.ndarray) -> Floats:
+    return pixels.T.compress(np.concatenate([[True], inner, [True]]), axis=1).T
 
 
 def visible_segments(pixels: Floats, viewport: Viewport) -> np.ndarray:
@@ -72,14 +96,15 @@ def visible_segments(pixels: Floats, viewport: Viewport) -> np.ndarray:
 def arrow_places(pixels: Floats, visible: np.ndarray, most: int) -> tuple[Floats, Floats]:
     """Points and headings at even distances along the visible part of each line."""
     steps = np.diff(pixels, axis=0)
-    lengths = np.where(visible, np.minimum(np.hypot(*steps.T), _ARROW_SPACING), 0.0)
+    lengths = np.where(visible, np.hypot(*steps.T), 0.0)
     travelled = np.cumsum(lengths)
-    if most < 0:
-        travelled, most = travelled * (0.5 * _ARROW_SPACING / travelled[-1]), 1
-    travelled -= np.maximum.accumulate(np.where(np.isnan(pixels[:-1, 0]), travelled, 0.0))
-    passed = np.floor((travelled + 0.7 * _ARROW_SPACING) / _ARROW_SPACING)
-    chosen = (np.diff(passed, prepend=0) > 0) & (passed <= most) & (lengths > 0)
-    return pixels[1:][chosen], steps[chosen] / np.hypot(*steps[chosen].T)[:, None]
+    ends = np.append(travelled[np.isnan(pixels[1:, 0])], travelled[-1])
+    begins = np.append(0.0, ends[:-1])
+    places = begins[:, None] + _ARROW_SPACING * (np.arange(most) + 0.3) if most > 0 else 0.6 * ends[:, None]
+    places = places[places < ends[:, None]]
+    index = np.searchsorted(travelled, places)
+    headings = steps[index] / lengths[index, None]
+    return pixels[index + 1] - headings * (travelled[index] - places)[:, None], headings
 
 
 def barbs(tips: Floats, headings: Floats, size: float) -> tuple[Floats, Floats]:
