@@ -30,9 +30,9 @@ class Bundle:
     def of(paths: Paths, failures: dict[int, Outcome]) -> "Bundle":
         gap = np.full((1, paths.points.shape[2]), np.nan)
         rows = np.concatenate(
-            [part for p, k in zip(paths.points, paths.count, strict=True) for part in (p[:k], gap)]
+            [part for p, k in zip(paths.points, paths.filled, strict=True) for part in (p[:k], gap)]
         )
-        return Bundle(rows[:, 0], rows[:, 1:], np.concatenate([[0], np.cumsum(paths.count + 1)]), failures)
+        return Bundle(rows[:, 0], rows[:, 1:], np.concatenate([[0], np.cumsum(paths.filled + 1)]), failures)
 
     def __len__(self) -> int:
         return len(self.edges) - 1

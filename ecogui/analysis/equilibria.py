@@ -95,7 +95,7 @@ def meaning(model: Model, present: Sequence[bool]) -> str:
     if not there:
         return "nothing lives"
     if not gone:
-        return "all coexist" if len(there) > 1 else "persists"
+        return "all coexist" if len(there) > 1 else "present"
     if len(gone) <= len(there):
         return f"no {' or '.join(gone)}" if len(gone) <= 3 else f"{len(there)} species coexist"
     return f"{' and '.join(there)} only" if len(there) <= 3 else f"{len(there)} species coexist"

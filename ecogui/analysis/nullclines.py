@@ -40,7 +40,7 @@ def nullclines(plane: Plane) -> list[Floats]:
     owner, rows = np.array(owners, int)[branch], np.arange(len(branch))
 
     def branch_value(points: Floats) -> Floats:
-        return formulas(plane.states(points), plane.parameters, plane.time)[rows, branch]
+        return np.asarray(formulas(plane.states(points), plane.parameters, plane.time)[rows, branch])
 
     # Each position lies on an edge of the grid, between these two points.
     cells = np.nan_to_num(positions)

@@ -253,7 +253,9 @@ class _Painter:
                 "curves", where, lambda: equilibrium_curves(system, parameters, points, limits)
             )
         if system.size == 1:
-            values = (np.geomspace if view.log_phase else np.linspace)(*limits[0], 600)[:, None]
+            values = (np.geomspace if view.log_phase else np.linspace)(limits[0, 0], limits[0, 1], 600)[
+                :, None
+            ]
             values = values[(values[:, 0] >= 0) | (not setup.model.populations)]
             parts["growth"] = np.hstack([values, system.rates(values, parameters, portrait.span[0])])
         if system.conserved is not None and view.beside == "drift":
@@ -271,7 +273,7 @@ class _Painter:
         if view.surface and system.conserved is not None:
             return {"surface": conserved_surface(plane, 61)}
         return {
-            "directions": direction_field(plane) if view.field else None,
+            "directions": direction_field(plane) if view.direction_field else None,
             "nullclines": nullclines(plane) if view.nullclines else None,
             "contours": conserved_contours(plane) if view.contours and system.conserved else None,
             "edge_flow": edge_flow(plane, view.rectangle) if view.rectangle else None,

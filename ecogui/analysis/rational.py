@@ -1,5 +1,6 @@
 """A model's rates as exact ratios of polynomials, where they are such."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -65,7 +66,12 @@ def factors(polynomial: Polynomial) -> list[Polynomial]:
     """The distinct irreducible factors that are not constant."""
     if polynomial.total_degree() <= 1:
         return [] if polynomial.is_constant() else [_normal(polynomial)]
-    return [factor for factor, _ in polynomial.factor()[1]]
+
+    # Over the rationals, because python-flint 0.9 overflows when it sorts integer factors with large terms.
+    ring = polynomial.context()
+    found = flint.fmpq_mpoly_ctx.get(ring.names(), "degrevlex").from_dict(polynomial.to_dict()).factor()[1]
+    whole = (factor * math.lcm(*(int(c.q) for c in factor.coeffs())) for factor, _ in found)
+    return [_normal(ring.from_dict({powers: c.p for powers, c in factor.terms()})) for factor in whole]
 
 
 def determinant(rows: Sequence[Sequence[Polynomial]]) -> Polynomial:

@@ -48,7 +48,7 @@ def newton(system: System, starts: Floats, parameters: Floats, scale: Floats) ->
         length = np.abs(change).max(axis=1)
         moved = x - size * change / np.maximum(length / 3, 1)[:, None]
         # A step out of the domain of a root or a logarithm is replaced by one towards its edge.
-        outside = ~np.isfinite(system.rates(moved, parameters)).all(axis=1)
+        outside = ~np.isfinite(system.rates(moved, parameters).sum(axis=1))
         states[active] = np.where(outside[:, None] & (moved * x < 0), x / 10, moved)
         active = active[length > 1e-14]
         if not len(active):

@@ -79,7 +79,8 @@ def _start() -> subprocess.Popen[bytes]:
 if __name__ == "__main__":
     if sys.platform != "win32":
         os.nice(10)
-    while sys.stdin.buffer.peek(1):
-        work, arguments = pickle.load(sys.stdin.buffer)
-        pickle.dump(work(*arguments), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+    with contextlib.suppress(EOFError):
+        while True:
+            work, arguments = pickle.load(sys.stdin.buffer)
+            pickle.dump(work(*arguments), sys.stdout.buffer)
+            sys.stdout.buffer.flush()

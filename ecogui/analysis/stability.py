@@ -34,7 +34,7 @@ def spectra(system: System, states: Floats, parameters: Floats, accuracy: float 
     rounded = parameters != np.round(parameters)  # a whole number is exact, and may be a power
     values = parameters * (1 + _LAST_DIGITS * rounded * shakes[..., size:]) * np.ones((len(states), 1))
     matrices = system.jacobian(shaken, values) * (1 + _LAST_DIGITS * _shakes(size, size))
-    defined = np.isfinite(matrices).all(axis=(0, 2, 3))
+    defined = np.asarray(np.isfinite(matrices).all(axis=(0, 2, 3)))
     eigenvalues = np.linalg.eigvals(np.where(defined[:, None, None], matrices, 0.0))
     rounding = 1e-15 * np.abs(eigenvalues[0]).max(axis=-1, keepdims=True)
 

@@ -44,7 +44,7 @@ def sample(setup: Setup, starts: Floats, times: Floats, cancel: Cancel = NEVER) 
     batch.run_until(times[-1], Records(samples=samples))
     return [
         Simulation(system.variables, times[:count], samples.values[run, :count], batch.outcome(run))
-        for run, count in enumerate(samples.count)
+        for run, count in enumerate(samples.filled)
     ]
 
 

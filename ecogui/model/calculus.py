@@ -96,9 +96,11 @@ def singular_at_zero(formulas: Sequence[Expr], zeros: Collection[Expr]) -> bool:
     for current in walk(formulas):
         if current.op == "/":
             delicate.append(current.args[1])
-        elif current.op in ("log", "log10", "sqrt", "atan2") or current.op in STEPS:
-            delicate.append(current.args[0])
-        elif current.op == "^" and (literal(current.args[1]) or 0) < 1:
+        elif (
+            current.op in ("log", "log10", "sqrt", "atan2")
+            or current.op in STEPS
+            or (current.op == "^" and (literal(current.args[1]) or 0) < 1)
+        ):
             delicate.append(current.args[0])
     return any(vanishes(delicate, zeros))
 
@@ -118,7 +120,7 @@ def magnitudes(formulas: Sequence[Expr]) -> list[Expr]:
                 return args[0]
         return current if current.op == "number" else node("abs", current)
 
-    return fold(formulas, visit)
+    return fold(without_cancellation(formulas), visit)
 
 
 def without_cancellation(formulas: Sequence[Expr]) -> list[Expr]:

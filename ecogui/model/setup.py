@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 import numpy as np
-from msgspec import Meta
+from msgspec import Meta, field
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
@@ -35,7 +35,7 @@ class Pin(Record, frozen=True):
 
 class View(Record, frozen=True):
     axes: tuple[str, ...] = ()  # two or three variables; none for the model's first
-    limits: dict[str, tuple[Finite, Finite]] = {}  # a variable without limits is framed to fit
+    limits: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)  # others are framed to fit
     time_limits: Box | None = None
     beside: str = "time"  # the plot beside phase space
     azimuth: Finite = -125.0
@@ -43,7 +43,7 @@ class View(Record, frozen=True):
     zoom: Annotated[float, Meta(ge=0.1, le=100)] = 1.0
     log_phase: bool = False
     log_time: bool = False
-    field: bool = True
+    direction_field: bool = True
     nullclines: bool = True
     manifolds: bool = False
     arrowheads: bool = True

@@ -83,8 +83,8 @@ class Batch:
     def finished(self) -> Flags:
         return np.asarray(self.runs.status == ARRIVED)
 
-    def outcome(self, run: int = 0) -> Outcome:
-        return diagnose(self.system, self.runs, run, self._starts[run], self._ceiling)
+    def outcome(self, run: int | np.intp = 0) -> Outcome:
+        return diagnose(self.system, self.runs, int(run), self._starts[run], self._ceiling)
 
     def run_until(self, end: ArrayLike, keep: Records | None = None) -> "Batch":
         """Take every run that has not failed on to `end`, forwards or backwards. Raises Cancelled."""
@@ -186,12 +186,12 @@ def _record_start(runs: Runs, alive: Flags, keep: Records) -> None:
         due = alive[:, None] & (samples.times == runs.time[:, None])
         which, rows = np.nonzero(due)
         samples.values[which, rows] = states[which, : samples.values.shape[2]]
-        np.maximum.at(samples.count, which, rows + 1)
-    if len(paths.count):
-        fresh = alive & (paths.count == 0)
+        np.maximum.at(samples.filled, which, rows + 1)
+    if len(paths.filled):
+        fresh = alive & (paths.filled == 0)
         paths.points[fresh, 0] = np.column_stack([runs.time, states])[fresh, : paths.points.shape[2]]
-        paths.count[fresh] = 1
-    if len(turns.count):
+        paths.filled[fresh] = 1
+    if len(turns.filled):
         np.minimum(turns.low, states[:, : turns.low.shape[1]], out=turns.low)
         np.maximum(turns.high, states[:, : turns.low.shape[1]], out=turns.high)
 
@@ -202,10 +202,10 @@ def _hold(runs: Runs, resting: Flags, keep: Records) -> None:
         state, end = runs.true_state()[run], runs.end[run]
         if len(samples.times):
             reached = np.count_nonzero((end - samples.times) * (end - runs.time[run]) >= 0)
-            samples.values[run, samples.count[run] : reached] = state[: samples.values.shape[2]]
-            samples.count[run] = reached
-        if len(paths.count):
-            row = min(paths.count[run], paths.points.shape[1] - 1)
+            samples.values[run, samples.filled[run] : reached] = state[: samples.values.shape[2]]
+            samples.filled[run] = reached
+        if len(paths.filled):
+            row = min(paths.filled[run], paths.points.shape[1] - 1)
             paths.points[run, row] = [end, *state[: paths.points.shape[2] - 1]]
-            paths.count[run] = row + 1
+            paths.filled[run] = row + 1
         runs.time[run], runs.status[run] = end, ARRIVED

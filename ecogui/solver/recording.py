@@ -77,9 +77,9 @@ def threshold_crossing(blocks: Floats, lane: int, i: int, threshold: float) -> f
 
 @inner
 def sample_is_due(samples: Samples, run: int, until: float, step: float) -> bool:
-    if len(samples.times) == 0 or samples.count[run] == len(samples.times):
+    if len(samples.times) == 0 or samples.filled[run] == len(samples.times):
         return False
-    return bool((until - samples.times[samples.count[run]]) * step >= 0)
+    return bool((until - samples.times[samples.filled[run]]) * step >= 0)
 
 
 @inner
@@ -87,17 +87,17 @@ def record_samples(
     samples: Samples, blocks: Floats, lane: int, runs: Runs, run: int, rules: Rules, step: float, until: float
 ) -> None:
     while sample_is_due(samples, run, until, step):
-        row = samples.count[run]
+        row = samples.filled[run]
         share = (samples.times[row] - runs.time[run]) / step
         for i in range(samples.values.shape[2]):
             samples.values[run, row, i] = _true_value(blocks, lane, i, share, runs, run, rules)
-        samples.count[run] += 1
+        samples.filled[run] += 1
 
 
 @inner
 def claim_path_row(paths: Paths, run: int, time: float) -> int:
     """The row for a point at `time`. It replaces the last point if that is too close to the one before."""
-    points, count = paths.points, paths.count[run]
+    points, count = paths.points, paths.filled[run]
     if count >= 2 and abs(points[run, count - 1, 0] - points[run, count - 2, 0]) < paths.gap[run]:
         count -= 1
     elif count == points.shape[1]:
@@ -106,7 +106,7 @@ def claim_path_row(paths: Paths, run: int, time: float) -> int:
             for column in range(points.shape[2]):
                 points[run, row, column] = points[run, 2 * row, column]
         paths.gap[run] = abs(time - points[run, 0, 0]) / points.shape[1]
-    paths.count[run] = count + 1
+    paths.filled[run] = count + 1
     points[run, count, 0] = time
     return int(count)
 
@@ -126,10 +126,10 @@ def record_path(
 
 @inner
 def add_turn(turns: Turns, run: int, i: int, kind: int, time: float, value: float) -> None:
-    slot = turns.count[run, i, kind] % turns.latest.shape[3]
+    slot = turns.filled[run, i, kind] % turns.latest.shape[3]
     turns.latest[run, i, kind, slot, 0] = time
     turns.latest[run, i, kind, slot, 1] = value
-    turns.count[run, i, kind] += 1
+    turns.filled[run, i, kind] += 1
 
 
 @inner

@@ -19,7 +19,7 @@ class Samples(NamedTuple):
 
     times: Floats  # (k,)
     values: Floats  # (runs, k, n); NaN where a run did not get
-    count: Integers  # (runs,)
+    filled: Integers  # (runs,)
 
     @staticmethod
     def at(times: Floats, runs: int, variables: int) -> Samples:
@@ -31,7 +31,7 @@ class Paths(NamedTuple):
     """Points for drawing, dense where the state changes fast. A full path is thinned by half."""
 
     points: Floats  # (runs, capacity, 1 + n): the time, then the state
-    count: Integers  # (runs,)
+    filled: Integers  # (runs,)
     gap: Floats  # (runs,): the least time between two points
     per_step: int
 
@@ -47,7 +47,7 @@ class Turns(NamedTuple):
     low: Floats  # (runs, n)
     high: Floats  # (runs, n)
     latest: Floats  # (runs, n, 2, kept, 2): rings of (time, value) for MAXIMA and MINIMA
-    count: Integers  # (runs, n, 2): how many there have been in all
+    filled: Integers  # (runs, n, 2): how many there have been in all
 
     @staticmethod
     def of(kept: int, runs: int, variables: int) -> Turns:
@@ -57,7 +57,7 @@ class Turns(NamedTuple):
 
     def in_order(self, run: int, variable: int, kind: int) -> Floats:
         """The kept (time, value) pairs, oldest first."""
-        ring, count = self.latest[run, variable, kind], self.count[run, variable, kind]
+        ring, count = self.latest[run, variable, kind], self.filled[run, variable, kind]
         return np.asarray(ring[np.arange(max(count - len(ring), 0), count) % len(ring)])
 
 

@@ -127,9 +127,9 @@ def _cut_at_threshold(lanes: Lanes, lane: int, runs: Runs, run: int, rules: Rule
 def _record(lanes: Lanes, lane: int, runs: Runs, run: int, rules: Rules, keep: Records, until: float) -> None:
     step = lanes.work[rows.STEP, lane]
     record_samples(keep.samples, lanes.blocks, lane, runs, run, rules, step, until)
-    if len(keep.paths.count):
+    if len(keep.paths.filled):
         record_path(keep.paths, lanes.blocks, lane, runs, run, rules, step, until)
-    if len(keep.turns.count):
+    if len(keep.turns.filled):
         record_turns(keep.turns, lanes.blocks, lane, runs, run, rules, step)
 
 
@@ -166,7 +166,7 @@ def _release(lanes: Lanes, lane: int, runs: Runs, run: int, budget: int) -> None
 @kernel
 def advance(lanes: Lanes, runs: Runs, queue: Integers, rules: Rules, keep: Records, budget: int) -> None:
     """Step each run in `queue` until it arrives, fails, or has used `budget` steps and is PAUSED."""
-    always_dense = len(keep.paths.count) > 0 or len(keep.turns.count) > 0 or rules.threshold > 0
+    always_dense = len(keep.paths.filled) > 0 or len(keep.turns.filled) > 0 or rules.threshold > 0
     loaded = busy = 0
     while not rules.cancel[0]:
         if loaded < len(queue) and busy < len(lanes.run):

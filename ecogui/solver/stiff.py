@@ -69,7 +69,9 @@ class _Stretch:
 
     def _rates(self, time: float, unknowns: Floats) -> Floats:
         state = self._state(unknowns, np.log(SHALLOWEST))
-        return self._system.rates(state, self._parameters, time) / np.where(self._logged, state, 1.0)
+        rates = self._system.rates(state, self._parameters, time)
+        np.divide(rates, state, out=rates, where=self._logged)
+        return rates
 
     def _jacobian(self, time: float, unknowns: Floats) -> Floats:
         state = self._state(unknowns, np.log(SHALLOWEST))
@@ -117,13 +119,13 @@ class _Stretch:
             direction = np.sign(pieces[0].t - pieces[0].t_old)
             ends = np.searchsorted(direction * samples.times, [direction * p.t for p in pieces], "right")
             for piece, end in zip(pieces, ends, strict=True):
-                if end > samples.count[run]:
-                    due = slice(samples.count[run], end)
+                if end > samples.filled[run]:
+                    due = slice(samples.filled[run], end)
                     values = self._values(piece, samples.times[due])
                     samples.values[run, due] = values[:, : samples.values.shape[2]]
-                    samples.count[run] = end
+                    samples.filled[run] = end
 
-        if len(keep.paths.count) or len(keep.turns.count):
+        if len(keep.paths.filled) or len(keep.turns.filled):
             grids = [piece.t - (1 - _SHARES) * (piece.t - piece.t_old) for piece in pieces]
             values = np.concatenate([self._values(*pair) for pair in zip(pieces, grids, strict=True)])
             _record_points(keep.paths, keep.turns, run, np.concatenate(grids), np.ascontiguousarray(values))
@@ -142,7 +144,7 @@ class _Stretch:
 
 @kernel
 def _record_points(paths: Paths, turns: Turns, run: int, times: Floats, values: Floats) -> None:
-    for point in range(len(times) if len(paths.count) else 0):
+    for point in range(len(times) if len(paths.filled) else 0):
         row = claim_path_row(paths, run, times[point])
         for i in range(paths.points.shape[2] - 1):
             paths.points[run, row, 1 + i] = values[point, i]

@@ -8,18 +8,18 @@ from PySide6.QtWidgets import QLineEdit
 
 from ecogui.model.errors import InputError
 from ecogui.model.numbers import exact_text, read_number
-from ecogui.ui.widgets import tip
+from ecogui.ui.widgets import named, tip
 
 
 class NumberField(QLineEdit):
-    """Calls `accept` with what was typed. If that raises InputError, the field is marked and keeps the text."""
+    """Calls `accept` with what was typed. On an InputError, the field is marked and keeps the text."""
 
     problem_changed = Signal(str)
 
     def __init__(self, name: str, accept: Callable[[float], object], width: int = 72) -> None:
-        super().__init__(accessibleName=name, alignment=Qt.AlignmentFlag.AlignRight, maxLength=60)
+        super().__init__(alignment=Qt.AlignmentFlag.AlignRight, maxLength=60)
         self.setFixedWidth(width)
-        self.setToolTip(tip(name))
+        named(self, name, name)
         self.problem = ""
         self._accept = accept
         self._value: float | None = None

@@ -38,7 +38,8 @@ class TableView(QAbstractScrollArea):
     chosen = Signal(int)
 
     def __init__(self, name: str) -> None:
-        super().__init__(accessibleName=name)
+        super().__init__()
+        self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.row_height = self.fontMetrics().height() + 6

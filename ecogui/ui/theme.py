@@ -59,8 +59,10 @@ QLineEdit {{ background: {t.paper}; border: 1px solid {t.line}; border-radius: 4
 QLineEdit:focus {{ border-color: {t.accent}; }}
 QLineEdit[invalid="true"] {{ border-color: {t.warning}; color: {t.warning}; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 2px 5px; }}
-QToolButton:hover, QToolButton:focus, QToolButton:checked {{ border-color: {t.line}; background: {t.window}; }}
-QToolButton[role="section"] {{ border-color: transparent; color: {t.muted}; font-weight: 600; background: none; }}
+QToolButton:hover, QToolButton:focus, QToolButton:checked {{
+    border-color: {t.line}; background: {t.window}; }}
+QToolButton[role="section"] {{
+    border-color: transparent; color: {t.muted}; font-weight: 600; background: none; }}
 QToolButton[role="section"]:focus {{ border-color: {t.line}; }}
 QToolButton::menu-indicator {{ image: none; width: 0; }}
 QSlider::groove:horizontal {{ height: 4px; background: {t.line}; border-radius: 2px; }}
@@ -70,8 +72,8 @@ QTabBar::tab {{ padding: 6px 14px; border: none; border-bottom: 2px solid transp
 QTabBar::tab:selected {{ color: {t.ink}; border-bottom-color: {t.accent}; }}
 QHeaderView::section {{ background: {t.paper}; color: {t.muted}; border: none; padding: 3px 5px;
     border-bottom: 1px solid {t.line}; }}
-QCheckBox::indicator:unchecked {{ width: 11px; height: 11px; background: {t.paper}; border: 1px solid {t.muted};
-    border-radius: 2px; }}
+QCheckBox::indicator:unchecked {{ width: 11px; height: 11px;
+    background: {t.paper}; border: 1px solid {t.muted}; border-radius: 2px; }}
 QSplitter::handle {{ background: none; }}
 QProgressBar {{ border: none; background: {t.line}; border-radius: 2px; max-height: 5px; }}
 QProgressBar::chunk {{ background: {t.accent}; border-radius: 2px; }}

@@ -89,7 +89,8 @@ class Mathematics(QWidget):
         """Where each term goes, and the height of it all."""
         longest = max((sum(term.box[2] + _GAP for term in line) for line in self.lines), default=1.0)
         scale = min(max((width - 1) / longest, _SMALLEST), 1.0)
-        placed, top = [], 0.0
+        placed: list[tuple[Term, QRectF]] = []
+        top = 0.0
         for line in self.lines:
             rows: list[list[tuple[Term, float, float]]] = [[]]
             x = 0.0

@@ -1,7 +1,8 @@
 """Small builders that give every panel the same look, and keep a user's text from becoming markup."""
 
 import html
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -26,6 +27,7 @@ from PySide6.QtWidgets import (
 from ecogui.model.latex import GREEK, split_symbol
 from ecogui.ui import theme
 
+W = TypeVar("W", bound=QWidget)
 L = TypeVar("L", bound=QBoxLayout)
 #: In a row or a column: a widget or a layout, one of those with its stretch, or None for a spring.
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
@@ -35,6 +37,34 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     result.setProperty("role", role)
     return result
+
+
+def named(widget: W, name: str, hint: str = "") -> W:
+    """Give a widget its name for screen readers, and a tooltip."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip(hint))
+    return widget
+
+
+def chain_focus(root: QWidget) -> None:
+    """Make Tab move through the controls in the order in which they are laid out."""
+
+    def controls(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+        if isinstance(part, QLayout):
+            for item in filter(None, map(part.itemAt, range(part.count()))):
+                yield from controls(item.widget() or item.layout())
+        elif isinstance(part, QSplitter):
+            for index in range(part.count()):
+                yield from controls(part.widget(index))
+        elif isinstance(part, QScrollArea):
+            yield from controls(part.widget())
+        elif part is not None and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield part
+        elif part is not None:
+            yield from controls(part.layout())
+
+    for first, second in itertools.pairwise(controls(root)):
+        QWidget.setTabOrder(first, second)
 
 
 def say(target: QLabel, text: str) -> None:
@@ -145,13 +175,14 @@ def split(vertical: bool, *parts: tuple[QWidget, int]) -> QSplitter:
 
 
 def button(text: str, hint: str, pressed: Callable[[], object]) -> QPushButton:
-    result = QPushButton(text, toolTip=hint, autoDefault=False)
+    result = named(QPushButton(text, autoDefault=False), "", hint)
     result.clicked.connect(lambda: pressed())
     return result
 
 
 def tool(text: str, hint: str, target: QMenu | Callable[[], object]) -> QToolButton:
-    result = QToolButton(text=text, toolTip=hint, accessibleName=hint)
+    result = named(QToolButton(), hint, hint)
+    result.setText(text)
     if isinstance(target, QMenu):
         result.setMenu(target)
         result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -161,7 +192,7 @@ def tool(text: str, hint: str, target: QMenu | Callable[[], object]) -> QToolBut
 
 
 def tick_box(text: str, hint: str, toggled: Callable[[bool], object]) -> QCheckBox:
-    box = QCheckBox(text, toolTip=hint)
+    box = named(QCheckBox(text), "", hint)
     box.clicked.connect(lambda: toggled(box.isChecked()))
     return box
 
@@ -183,7 +214,8 @@ class Choice(QComboBox):
     def __init__(
         self, name: str, chosen: Callable[[Any], object], options: Iterable[tuple[str, Any]] = ()
     ) -> None:
-        super().__init__(toolTip=name, accessibleName=name, maxVisibleItems=24)
+        super().__init__(maxVisibleItems=24)
+        named(self, name, name)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumWidth(48)
@@ -214,7 +246,8 @@ class Section(QWidget):
 
     def __init__(self, title: str, content: QWidget, opened: bool = False) -> None:
         super().__init__()
-        self.heading = QToolButton(checkable=True, accessibleName=title)
+        self.heading = named(QToolButton(), title)
+        self.heading.setCheckable(True)
         self.heading.setProperty("role", "section")
 
         def fold(shown: bool) -> None:

@@ -112,10 +112,8 @@ def main():
             stage.watch()
             stage.open(preset)
             holds[preset.name] = 1e3 * stage.longest_hold
-    worst = max(holds, key=holds.get)
-    print(
-        f"opening every preset: {sum(hold >= 50 for hold in holds.values())} of {len(holds)} hold the event loop for 50 ms"
-    )
+    worst, slow = max(holds, key=holds.get), sum(hold >= 50 for hold in holds.values())
+    print(f"opening each preset: {slow} of {len(holds)} hold the event loop for 50 ms")
     report(f"longest hold in ms ({worst})", holds[worst], at_most=50)
     stage.window.close()
 

@@ -61,12 +61,11 @@ def main():
 
     batches = {"one": batch(RUNS, 1), "two": batch(RUNS, 2), "tenfold": batch(10 * RUNS, 1)}
     many = side_by_side(batches | {name: peers[name] for name in peers if name != "heyoka"}, rounds=5)
+    each = many["one"] / RUNS
     if peers:
         report("time over heyoka's", times["EcoGUI"] / times["heyoka"], at_most=2)
         report("batch time over heyoka's batch", many["one"] / many["heyoka batch"], at_most=1)
-    print(
-        f"batch on one core: {1e6 * many['one'] / RUNS:.0f} µs a run, {times['SciPy'] / many['one'] * RUNS:.0f} times SciPy"
-    )
+    print(f"batch on one core: {1e6 * each:.0f} µs a run, {times['SciPy'] / each:.0f} times SciPy")
     report("two threads over one", many["one"] / many["two"], at_least=1.7)
     report("ten times the runs", many["tenfold"] / many["one"], at_most=11)
 

@@ -3,7 +3,6 @@
 import statistics
 import time
 
-import numpy as np
 from scipy.integrate import solve_ivp
 
 import ecogui
@@ -44,6 +43,4 @@ def side_by_side(contenders, rounds=9):
 def report(what, ratio, at_most=None, at_least=None):
     held = ratio <= at_most if at_most is not None else ratio >= at_least
     target = f"at most {at_most:g}" if at_most is not None else f"at least {at_least:g}"
-    print(
-        f"{what}: {np.format_float_positional(ratio, 3, fractional=False, trim='-')} ({target}: {'holds' if held else 'MISSED'})"
-    )
+    print(f"{what}: {ratio:.2f} ({target}: {'holds' if held else 'MISSED'})")

@@ -11,7 +11,7 @@ from ecogui.model.model import Model
 from ecogui.ui import theme
 from ecogui.ui.column.value_row import ValueRow
 from ecogui.ui.number_field import within
-from ecogui.ui.widgets import column, empty, label
+from ecogui.ui.widgets import chain_focus, column, empty, label
 
 _ROWS_AT_ONCE = 8  # a large model's rows are added in turns, so that the window stays live
 
@@ -70,17 +70,12 @@ class Form(QWidget):
         if missing[_ROWS_AT_ONCE:]:
             self._more.start()
         elif missing:
-            self._chain_focus()
+            QTimer.singleShot(0, self, self._order_tabs)
         self._colour()
         self._display()
 
-    def _chain_focus(self) -> None:
-        model = self._controller.setup.model
-        following = self.duration.slider
-        for name in reversed([*model.parameters, *model.variables]):
-            QWidget.setTabOrder(following.previousInFocusChain() or following, self.rows[name].slider)
-            QWidget.setTabOrder(self.rows[name].slider, self.rows[name].field)
-            following = self.rows[name].slider
+    def _order_tabs(self) -> None:
+        chain_focus(self.window())
 
     def _display(self) -> None:
         setup = self._controller.setup

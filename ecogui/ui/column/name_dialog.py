@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from ecogui.control.lane import explain
 from ecogui.files.shelf import NameTaken
-from ecogui.ui.widgets import button, column, label, row, say
+from ecogui.ui.widgets import button, column, label, named, row, say
 
 
 class NameDialog(QDialog):
@@ -21,9 +21,9 @@ class NameDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(400)
         self.overwrite = False
-        self.name_field = QLineEdit(name, accessibleName="Name", maxLength=120)
+        self.name_field = named(QLineEdit(name, maxLength=120), "Name")
         self.name_field.selectAll()
-        self.note_field = QPlainTextEdit(note or "", accessibleName="What to notice", tabChangesFocus=True)
+        self.note_field = named(QPlainTextEdit(note or "", tabChangesFocus=True), "What to notice")
         self.note_field.setPlaceholderText("What to notice (optional)")
         self.note_field.setFixedHeight(80)
         self.problem = label(role="warning", wrap=True)

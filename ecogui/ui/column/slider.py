@@ -17,7 +17,10 @@ class Slider(QSlider):
     moved = Signal(float)
 
     def __init__(self, name: str) -> None:
-        super().__init__(Qt.Orientation.Horizontal, maximum=_POSITIONS, singleStep=5, pageStep=50)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(_POSITIONS)
+        self.setSingleStep(5)
+        self.setPageStep(50)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setFixedHeight(16)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 from ecogui.control.controller import Controller
 from ecogui.ui.column.slider import Slider
 from ecogui.ui.number_field import NumberField
-from ecogui.ui.widgets import column, label, row, say, symbol_markup, tip
+from ecogui.ui.widgets import column, label, named, row, say, symbol_markup
 
 
 class ValueRow(QWidget):
@@ -28,7 +28,7 @@ class ValueRow(QWidget):
         self._usual = usual
         self._shown: float | None = None
         self._text = f"{html.escape(words)}&nbsp; {symbol_markup(symbol)}" if words else symbol_markup(symbol)
-        self.caption = QLabel(self._text, textFormat=Qt.TextFormat.RichText, toolTip=tip(name))
+        self.caption = named(QLabel(self._text, textFormat=Qt.TextFormat.RichText), name, name)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.caption.setFixedHeight(self.fontMetrics().height() + 2)
         self.slider = Slider(name)

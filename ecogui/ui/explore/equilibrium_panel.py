@@ -28,7 +28,7 @@ class EquilibriumPanel(Card):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self._details: Details | None = None
+        self.details: Details | None = None
         self.title = label(role="heading")
         self.sentence = Words("What happens nearby", 3)
         self.start_at = button(
@@ -58,13 +58,13 @@ class EquilibriumPanel(Card):
             return
         self.title.setText(": ".join(filter(None, [near.point.type.capitalize(), near.point.meaning])))
         self.sentence.say(f"{near.sentence}\n{_facts(near)}")
-        if self._details is not None and self._details.isVisible():
-            self._details.display(near, portrait.setup)
+        if self.details is not None and self.details.isVisible():
+            self.details.display(near, portrait.setup)
 
     def _open(self) -> None:
-        self._details = self._details or Details(self._bench, self)
-        self._details.show()
-        self._details.raise_()
+        self.details = self.details or Details(self._bench, self)
+        self.details.show()
+        self.details.raise_()
         self._display()
 
     def _start(self, nudged: bool) -> None:

@@ -26,7 +26,7 @@ def _has_quantity(setup: Setup) -> bool:
 
 #: A field of the view, its words and keys, and when it applies. None is a separator.
 _SWITCHES: list[tuple[str, str, str, Callable[[Setup], bool]] | None] = [
-    ("field", "&Direction field", "Ctrl+1", lambda setup: is_plane(setup) or len(setup.axes) == 1),
+    ("direction_field", "&Direction field", "Ctrl+1", lambda setup: is_plane(setup) or len(setup.axes) == 1),
     ("nullclines", "&Nullclines", "Ctrl+2", is_plane),
     ("manifolds", "&Manifolds of saddles", "Ctrl+3", lambda setup: len(setup.axes) > 1),
     ("equilibria", "&Equilibria", "", _always),

@@ -14,7 +14,7 @@ from ecogui.solver.arrays import Floats
 from ecogui.solver.system import system_of
 from ecogui.ui.explore import markers
 from ecogui.ui.plot.camera import Camera
-from ecogui.ui.plot.figure import Arrows, Axis, Dots, Figure, Key, Lines, Mark, Rule, joined
+from ecogui.ui.plot.figure import Arrows, Axis, Dots, Figure, Key, Lines, Mark, Rule, Text, joined
 
 _FEW = 12  # with more trajectories than this, the others are drawn as hairlines
 _CROWDED = 14  # oscillations
@@ -31,7 +31,7 @@ class PhaseFigure:
         self._shown = shown(setup)
         self.limits = portrait.limits(live)
         axes = [
-            Axis(model.caption(name), *self.limits[i], setup.view.log_phase)
+            Axis(model.caption(name), self.limits[i, 0], self.limits[i, 1], setup.view.log_phase)
             for name, i in zip(setup.axes, self._shown, strict=True)
         ]
         if portrait.surface is not None:
@@ -69,6 +69,7 @@ class PhaseFigure:
         backdrop, legend = self._backdrop()
         marks = [*under, *self._other_trajectories(), *backdrop, *self._selected_trajectory(), *over]
         marks += self._equilibria() if with_equilibria else []
+        marks += _edge_marks(portrait.edge_flow) if portrait.edge_flow else []
         legend += [Key("pinned", "muted", strength=0.7)] * (portrait.pins is not None)
 
         if self.camera is not None:
@@ -79,7 +80,7 @@ class PhaseFigure:
                 self._axes[0], self._axes[1] if portrait.growth is None else self._growth_axis(), marks
             )
 
-        # On the screen the table is the markers' key, and a legend that changed in a drag would move the axes.
+        # On screen the table is the markers' key: a legend that changed during a drag would move the axes.
         inside = (p for p in portrait.equilibria.points if with_equilibria and self._in_view(p.state))
         caption, hint = self._words()
         return replace(
@@ -128,12 +129,12 @@ class PhaseFigure:
             if self.in_plane and self._hidden:
                 reach[self._hidden] *= np.abs(reach / span)[self._hidden] > 1e-9
             for end in (point.state + reach, point.state - reach):
-                line = np.linspace(*((point.state, end) if value > 0 else (end, point.state)), 12)
+                line = np.array([point.state, end] if value > 0 else [end, point.state])
                 marks.append(Lines(self.coordinates(line), "accent", 1.6, arrowheads=-1 if value else 0))
         return [*marks, Dots(self.coordinates(point.state[None]), "accent", 22, fill="ring")]
 
     def _belongs(self, states: Floats) -> np.ndarray:
-        return ~states[:, self._hidden if self.in_plane else []].any(axis=1)
+        return np.asarray(~states[:, self._hidden if self.in_plane else []].any(axis=1))
 
     def _in_view(self, state: Floats) -> bool:
         inside = (self.limits[:, 0] <= state) & (state <= self.limits[:, 1])
@@ -165,9 +166,6 @@ class PhaseFigure:
         if portrait.growth is not None:
             marks += self._phase_line(portrait.growth)
             legend.append(Key("growth curve", 0))
-        if portrait.edge_flow is not None:
-            marks += _edge_marks(portrait.edge_flow)
-            legend += [Key("flow enters", 2), Key("flow leaves", "warning", dashed=True)]
         return marks, legend
 
     def _phase_line(self, growth: Floats) -> list[Mark]:
@@ -178,7 +176,11 @@ class PhaseFigure:
             curve[1:-2][pole] = np.nan
         sparse = growth[12::25]
         arrows = Arrows(sparse * (1, 0), sparse[:, ::-1] * (1, 0), "ink", 10, 1.5)
-        return [Rule(1, 0.0, "ink", 1.2), Lines(curve, 0, 2.2), *([arrows] if self.setup.view.field else [])]
+        return [
+            Rule(1, 0.0, "ink", 1.2),
+            Lines(curve, 0, 2.2),
+            *([arrows] if self.setup.view.direction_field else []),
+        ]
 
     @property
     def _arrowheads(self) -> int:
@@ -242,8 +244,6 @@ class PhaseFigure:
             words.append(f"The plane where {values}." if self.in_plane else "A projection.")
         if not system_of(setup.model).equations.autonomous and (self.in_plane or len(names) == 1):
             words.append(f"The flow is shown at t = {short_text(self.portrait.span[0])}.")
-        if self.portrait.edge_flow is not None:
-            words.append(self.portrait.edge_flow.sentence)
         hint = "Drag to rotate. " * bool(self.camera) + f"A click starts at {values}." * (
             bool(kept) and not self.in_plane
         )
@@ -264,4 +264,4 @@ def _edge_marks(flow: EdgeFlow) -> list[Mark]:
         directions = np.broadcast_to(-crossing * flow.inward[:, None], sparse.shape)
         marks.append(Lines(joined(points), colour, 2.6, dashed=crossing == LEAVES))
         marks.append(Arrows(sparse.reshape(-1, 2), directions.reshape(-1, 2), colour, 16, 1.6))
-    return marks
+    return [*marks, Text((0.5, 0.005), flow.sentence, anchor=(0.5, 0), boxed=True, in_view=True)]

@@ -39,12 +39,12 @@ def time_figure(portrait: Portrait, live: Setup) -> Figure:
 
     box = live.view.time_limits if live.model == setup.model and not portrait.page else None
     if box is None or (log and box[2] <= 0):
-        box = (*portrait.span, *portrait.height[0])
+        box = (*portrait.span, portrait.height[0, 0], portrait.height[0, 1])
     height = "population" if setup.model.populations else "value"
     legend = species_keys(setup) + [Key("pinned", "muted", dashed=True)] * (portrait.pins is not None)
     return Figure(
         Axis(setup.model.caption("t") if "t" in setup.model.units else "time", *box[:2]),
-        Axis(height, *box[2:], log),
+        Axis(height, box[2], box[3], log),
         marks,
         legend,
     )

@@ -1,4 +1,4 @@
-"""Three dimensions projected onto the 2D canvas with NumPy, so that it needs no GPU and exports as a drawing."""
+"""Three dimensions projected onto the 2D canvas with NumPy: it needs no GPU, and exports as a drawing."""
 
 import itertools
 from collections.abc import Sequence
@@ -30,7 +30,8 @@ class Camera:
         a, e = np.radians([self.azimuth, self.elevation])
         right = (-np.sin(a), np.cos(a), 0.0)
         up = (-np.sin(e) * np.cos(a), -np.sin(e) * np.sin(a), np.cos(e))
-        return np.array([right, up, np.cross(right, up)]) * (1, 1, _HEIGHT)
+        towards = (np.cos(e) * np.cos(a), np.cos(e) * np.sin(a), np.sin(e))
+        return np.multiply([right, up, towards], (1, 1, _HEIGHT), dtype=float)
 
     @cached_property
     def _ends(self) -> Floats:

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QSize
 from PySide6.QtWidgets import QGraphicsView
 
 from ecogui.ui import theme
 from ecogui.ui.plot.figure import Axis, Figure, Mark, message_figure
-from ecogui.ui.plot.items import Heading, Layer, Scale
+from ecogui.ui.plot.items import Heading, Layer, Scale, round_values, tick_texts
 from ecogui.ui.plot.pixels import Viewport
 from ecogui.ui.theme import Theme
 
@@ -77,9 +77,12 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
             self.layer.update()
 
     def reset_view(self) -> None:
-        wanted = [_range(self.figure.x), _range(self.figure.y)]
+        wanted = [list(_range(self.figure.x)), list(_range(self.figure.y))]
         if wanted != self.box.targetRange():
             self.box.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
+
+    def sizeHint(self) -> QSize:
+        return QSize(240, 160)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
@@ -111,7 +114,10 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
         figure = self.figure
         axes = (figure.x, figure.y)
         words = f"{figure.caption} {figure.hint}".strip()
+        ticks = tick_texts(round_values(*_range(figure.y), 10, figure.y.log), figure.y.log)
+        digits = max([5, *map(len, ticks)])
         wanted = (
+            digits,
             [(a.label, a.log) for a in axes],
             list(figure.legend),
             words,
@@ -122,7 +128,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
             return
         self._arranged = wanted
 
-        for scale, axis, lines in zip(self._scales, axes, (1.3, 2.9), strict=True):
+        for scale, axis, lines in zip(self._scales, axes, (1.3, 0.5 * digits + 0.4), strict=True):
             scale.in_decades, scale.picture = axis.log, None
             scale.setLabel(html.escape(axis.label), color=self.layer.theme.ink)
             scale.setVisible(not figure.scene)
@@ -135,6 +141,6 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
         self.plotItem.layout.activate()
 
 
-def _range(axis: Axis) -> list[float]:
+def _range(axis: Axis) -> tuple[float, float]:
     low, high = (math.log10(max(end, 1e-305)) if axis.log else float(end) for end in (axis.low, axis.high))
-    return [low, max(high, low + 1e-12 * abs(low) + 1e-290)]
+    return low, max(high, low + 1e-12 * abs(low) + 1e-290)

@@ -51,7 +51,7 @@ def encoder(figures: Sequence[Figure], suffix: str) -> Callable[[], bytes]:
         size = _size(figures)
         device: QSvgGenerator | QPdfWriter
         if suffix == ".svg":  # pyqtgraph's own SVG exporter fails with current PySide6
-            device = QSvgGenerator()
+            device = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
             device.setOutputDevice(buffer)
             device.setSize(size)
             device.setViewBox(QRect(0, 0, size.width(), size.height()))

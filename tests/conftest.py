@@ -1,0 +1,41 @@
+import os
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--packaging", action="store_true", help="also build and install the package")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--packaging"):
+        items[:] = [item for item in items if not item.get_closest_marker("packaging")]
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """An empty user folder."""
+    monkeypatch.setenv("ECOGUI_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `ecogui ...` and gives its status, output and error text."""
+    from ecogui.__main__ import main
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,43 @@
+"""Small models for tests, and a reading of equations that shares no code with the product."""
+
+import re
+
+import sympy
+
+from ecogui.model import catalogue
+from ecogui.model.setup import default_setup
+from ecogui.model.validation import model_from
+
+PRESETS = [preset for name in catalogue.model_names() for preset in catalogue.built_in_presets(name)]
+CHAOS_TO_CYCLES = {"R0": 0.161, "C0": 0.5, "x_c": 0.4, "y_c": 2.01, "y_p": 5}
+
+
+def setup_of(equations, start=None, parameters=None, **more):
+    """`start` lists the starting values in order; each is 1 by default."""
+    initial = dict(zip(equations, start or [1] * len(equations), strict=True))
+    table = {"equations": equations, "initial": initial, "parameters": parameters or {}, **more}
+    return default_setup(model_from(table))
+
+
+def lorenz():
+    rates = {"x": "s*(y - x)", "y": "x*(rho - z) - y", "z": "x*y - 8/3*z"}
+    return setup_of(rates, parameters={"s": 10, "rho": 28}, populations=False)
+
+
+def budworm(r=0.5, q=10):
+    return setup_of({"u": "r*u*(1 - u/q) - u^2/(1 + u^2)"}, parameters={"r": r, "q": q})
+
+
+def sympy_rates(setup):
+    """The variables and their rates at the setup's parameters, read by SymPy."""
+    model = setup.model
+    names = {f"_{name}": sympy.Symbol(name) for name in model.variables}
+    names |= {f"_{name}": sympy.Rational(repr(value)) for name, value in setup.parameters.items()}
+
+    def read(text):
+        marked = re.sub(r"\b[A-Za-z]\w*\b(?!\()", r"_\g<0>", text)
+        return sympy.sympify(marked.replace("^", "**"), locals=names, rational=True)
+
+    for name, text in model.expressions.items():
+        names[f"_{name}"] = read(text)
+    return [names[f"_{name}"] for name in model.variables], [read(text) for text in model.equations.values()]

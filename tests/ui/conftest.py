@@ -1,0 +1,29 @@
+import logging
+import threading
+
+import pytest
+
+from tests.ui.user import User
+
+
+@pytest.fixture
+def launch(qtbot, monkeypatch, caplog):
+    """Opens real windows, and afterwards checks that none logged an error or left a thread."""
+    users = []
+
+    def open_window(setup=None):
+        users.append(User(qtbot, monkeypatch, setup))
+        return users[-1]
+
+    yield open_window
+    for user in users:
+        user.window.close()
+    qtbot.waitUntil(
+        lambda: not [t for t in threading.enumerate() if t.name.startswith("ecogui")], timeout=60_000
+    )
+    assert not [record.exc_text for record in caplog.get_records("call") if record.levelno >= logging.ERROR]
+
+
+@pytest.fixture
+def user(launch):
+    return launch()

@@ -1,0 +1,111 @@
+"""Works the real window with the mouse and the keyboard."""
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog, QMenu
+
+from ecogui.ui.column.name_dialog import NameDialog
+from ecogui.ui.window import MainWindow
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    def __init__(self, qtbot, monkeypatch, setup):
+        self.qtbot, self._monkeypatch = qtbot, monkeypatch
+        self.window = MainWindow(setup)
+        qtbot.addWidget(self.window)
+        self.window.resize(1280, 720)
+        self.window.show()
+        self.window.activateWindow()
+        self.bench, self.explore = self.window.bench, self.window.explore
+        self.wait()
+
+    @property
+    def setup(self):
+        return self.bench.setup
+
+    @property
+    def portrait(self):
+        return self.bench.explorer.portrait
+
+    @property
+    def rows(self):
+        return self.window.column.form.rows
+
+    @property
+    def notice(self):
+        return self.window.notices.message.text() if self.window.notices.isVisible() else ""
+
+    def wait(self, condition=lambda: True):
+        self.qtbot.wait(30)
+        self.qtbot.waitUntil(lambda: not self.bench.busy and bool(condition()), timeout=180_000)
+
+    def open(self, setup):
+        self.bench.controller.open(setup)
+        self.wait()
+
+    def choose(self, choice, text):
+        (index,) = (i for i in range(choice.count()) if choice.itemText(i) == text)
+        choice.setCurrentIndex(index)
+        choice.activated.emit(index)
+        self.wait()
+
+    def type(self, field, text):
+        field.selectAll()
+        QTest.keyClicks(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        self.wait()
+
+    def press(self, button):
+        QTest.mouseClick(button, LEFT)
+        self.wait()
+
+    def keys(self, sequence):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+        QTest.keySequence(self.window, sequence)
+        self.wait()
+
+    def menu(self, *path):
+        menu = self.window.menuBar()
+        for text in path:
+            (action,) = (a for a in menu.actions() if a.text().replace("&", "").startswith(text))
+            assert action.isEnabled()
+            if isinstance(menu := action.menu(), QMenu):
+                menu.aboutToShow.emit()
+        action.trigger()
+        self.wait()
+
+    def click(self, plot, point):
+        QTest.mouseClick(plot.viewport(), LEFT, PLAIN, plot.widget_position(point).toPoint())
+        self.wait()
+
+    def drag(self, plot, first, last, modifier=PLAIN):
+        ends = [plot.widget_position(point).toPoint() for point in (first, last)]
+        self.drag_pixels(plot.viewport(), *ends, modifier)
+
+    def drag_pixels(self, widget, first, last, modifier=PLAIN, meanwhile=lambda: None):
+        QTest.mousePress(widget, LEFT, modifier, first)
+        for step in range(1, 6):
+            position = first + (last - first) * (step / 5)
+            QTest.mouseEvent(QTest.MouseAction.MouseMove, widget, LEFT, modifier, position)
+            self.wait()
+            meanwhile()
+        QTest.mouseRelease(widget, LEFT, modifier, last)
+        self.wait()
+
+    def slide(self, name, value, meanwhile=lambda: None):
+        slider = self.rows[name].slider
+        ends = [QPoint(round(slider.pixel_of(number)), 8) for number in (self.setup.value(name), value)]
+        self.drag_pixels(slider, *ends, meanwhile=meanwhile)
+
+    def name_it(self, name):
+        (dialog,) = (d for d in self.window.findChildren(NameDialog) if d.isVisible())
+        dialog.name_field.setText(name)
+        self.press(dialog.confirm)
+        return dialog
+
+    def will_pick(self, path):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            self._monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
