@@ -24,7 +24,7 @@ from ecogui.analysis.plane import (
 from ecogui.analysis.separate_process import call_apart
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
-from ecogui.solver.batch import Options
+from ecogui.solver.batch import Batch, Options
 from ecogui.solver.cancel import Cancel
 from ecogui.solver.system import system_of
 
@@ -39,10 +39,10 @@ _HINTS = 20  # ends of trajectories from which a search for equilibria starts
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """A later stretch of an endless animation."""
+    """A later stretch of time: in an endless animation, or after the transient."""
 
     begin: float
-    states: Floats
+    states: Floats | None = None  # at that time, if known
 
 
 @dataclass(frozen=True)
@@ -168,8 +168,16 @@ class _Painter:
         return trace(self._system, starts, parameters, begin, begin + length, options, self._cancel)
 
     def _runs(self) -> Bundle:
-        page = self._request.page or Page(0.0, self._setup.state_array(self._setup.starts))
-        return self._trace(page.states, self._parameters, page.begin, self._setup.duration)
+        page, states = self._request.page or Page(0.0), self._setup.state_array(self._setup.starts)
+        if page.states is None and page.begin:
+            options = Options(self._setup.solver.tolerance, patience=_PATIENCE / len(states) ** 0.5)
+            states = (
+                Batch(self._system, states, self._parameters, 0.0, options, self._cancel)
+                .run_until(page.begin)
+                .states
+            )
+        states = states if page.states is None else page.states
+        return self._trace(states, self._parameters, page.begin, self._setup.duration)
 
     def _pins(self) -> Bundle:
         setup = self._setup

@@ -21,7 +21,7 @@ _SLOPES: dict[str, Callable[[Expr], Expr]] = {
     "cosh": lambda u: node("sinh", u),
     "tanh": lambda u: ONE - node("tanh", u) ** TWO,
 }
-_ZERO_AT_ZERO = {"neg", "sqrt", "abs", "sign", "sin", "tan", "asin", "atan", "sinh", "tanh"}
+_ZERO_AT_ZERO = {"neg", "sqrt", "abs", "sign", "sin", "tan", "asin", "atan", "sinh", "tanh", "expm1", "log1p"}
 
 
 def derivatives(formulas: Sequence[Expr], direction: Mapping[Expr, Expr]) -> list[Expr]:
@@ -87,7 +87,7 @@ def vanishes(formulas: Sequence[Expr], zeros: Collection[Expr]) -> list[bool]:
                 return args[1] and args[2]
         return args[0] if current.op in _ZERO_AT_ZERO else current is ZERO or current in zeros
 
-    return fold(formulas, visit)
+    return fold(without_cancellation(formulas), visit)
 
 
 def singular_at_zero(formulas: Sequence[Expr], zeros: Collection[Expr]) -> bool:

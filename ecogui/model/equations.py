@@ -61,10 +61,6 @@ class Equations:
         """For each variable, whether it is a factor of its own rate, so that at 0 it stays 0."""
         return [calculus.vanishes([rate], {x})[0] for rate, x in zip(self.rates, self.leaves, strict=True)]
 
-    @cached_property
-    def singular_at_zero(self) -> bool:
-        return calculus.singular_at_zero(self.rates, set(self.leaves))
-
 
 def equations_of(model: Model) -> Equations:
     """Parse and check the model. The same text gives the same object, so it can key a cache."""

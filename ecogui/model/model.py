@@ -22,6 +22,7 @@ class Model(Record, frozen=True):
     source: str = ""
     populations: bool = True
     duration: float = 100.0
+    focus: tuple[str, ...] = ()
     conserved: str = ""
     expressions: dict[str, str] = {}
     parameters: dict[str, float] = {}
@@ -34,6 +35,11 @@ class Model(Record, frozen=True):
     @property
     def variables(self) -> tuple[str, ...]:
         return tuple(self.equations)
+
+    @property
+    def leading_parameters(self) -> tuple[str, ...]:
+        """All parameters, those in focus first."""
+        return tuple(dict.fromkeys([*self.focus, *self.parameters]))
 
     def label(self, name: str) -> str:
         return self.labels.get(name) or name

@@ -48,5 +48,25 @@ def spectrum_text(values: list[complex], digits: int = 3) -> str:
     return ",  ".join(parts)
 
 
+def rounded_within(value: float, low: float, high: float) -> float:
+    """`value` to the digits that a thousandth of the range is worth."""
+    return round(float(value), -math.floor(math.log10(high / 1000 - low / 1000)))
+
+
+def is_logarithmic(low: float, high: float) -> bool:
+    return low > 0 and high >= 100 * low
+
+
+def range_holding(usual: tuple[float, float], value: float) -> tuple[float, float]:
+    """The usual range, stretched to a value beyond it, or narrowed to one that would be lost in it."""
+    (low, high), log = usual, is_logarithmic(*usual)
+    if not 1e-290 < abs(value) < 1e300:
+        return (min(low, 0.0), max(high, 0.0)) if value == 0 and not log else usual
+    if not low <= value <= high:
+        return (min(low, value - abs(value) / 2), max(high, value + abs(value) / 2))
+    reach = float(f"{4 * abs(value):.1g}")
+    return (max(low, -reach), min(high, reach)) if not log and abs(value) < (high - low) / 2000 else usual
+
+
 def _tidy(text: str) -> str:
     return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text.removesuffix(".0"))

@@ -1,7 +1,7 @@
 """Everything that a user has set, as one immutable value. A preset is this value saved."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from msgspec import Meta, field
@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from ecogui.model.errors import InputError
 from ecogui.model.model import Model, Record
+from ecogui.model.numbers import range_holding
 from ecogui.model.parser import canonical
 
 MAX_STARTS = 2500
 MAX_PINS = 20
+MAX_SWEEP_POINTS = 10_000
 TOLERANCES = (1e-14, 1e-2)
 
 Positive = Annotated[float, Meta(gt=0, le=1e300)]
@@ -37,7 +39,7 @@ class View(Record, frozen=True):
     axes: tuple[str, ...] = ()  # two or three variables; none for the model's first
     limits: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)  # others are framed to fit
     time_limits: Box | None = None
-    beside: str = "time"  # the plot beside phase space
+    beside: Literal["time", "drift", "power", "section", "maxima", "separation"] = "time"
     azimuth: Finite = -125.0
     elevation: Annotated[float, Meta(ge=-90, le=90)] = 22.0
     zoom: Annotated[float, Meta(ge=0.1, le=100)] = 1.0
@@ -52,9 +54,38 @@ class View(Record, frozen=True):
     contours: bool = False
     surface: bool = False
     backward: bool = False
+    cycle: bool = True
+    basins: bool = False
+    hide_transient: bool = False
+    tipping_points: bool = True
+    watched: str = ""  # the variable of the Sweep tab and of the evidence; by default the last
     rectangle: Box | None = None
     speed: Annotated[float, Meta(ge=0.01, le=100)] = 1.0
     endless: bool = False
+
+
+Range = tuple[Finite, Finite]
+
+
+class Sweep(Record, frozen=True):
+    parameter: str = ""  # by default the model's first in focus
+    range: Range | None = None  # by default the slider's
+    points: Annotated[int, Meta(ge=2, le=MAX_SWEEP_POINTS)] = 400
+    follow: bool = False  # start each point from the end of the one before, upwards and downwards
+    zoom: Range | None = None
+    measure: Literal["exponent", "frequency", "mean", "settling", "period"] = "exponent"
+    orbits: bool = True
+    equilibria: bool = True
+    cycles: bool = True
+    unrealistic: bool = False
+
+
+class Map(Record, frozen=True):
+    parameters: tuple[str, ...] = ()  # across and up; by default the model's first two in focus
+    ranges: dict[str, Range] = field(default_factory=dict)
+    cells: Annotated[int, Meta(ge=16, le=512)] = 96  # along each side
+    colour: Literal["fate", "survivors", "period", "exponent"] = "fate"
+    curves: bool = True
 
 
 class Setup(Record, frozen=True):
@@ -68,6 +99,8 @@ class Setup(Record, frozen=True):
     selected: int = 0  # among the starts
     solver: Solver = Solver()
     view: View = View()
+    sweep: Sweep = Sweep()
+    map: Map = Map()
     pins: Annotated[tuple[Pin, ...], Meta(max_length=MAX_PINS)] = ()
 
     @property
@@ -77,6 +110,29 @@ class Setup(Record, frozen=True):
     @property
     def axes(self) -> tuple[str, ...]:
         return self.view.axes or self.model.variables[:3]
+
+    @property
+    def watched(self) -> str:
+        return self.view.watched or self.model.variables[-1]
+
+    @property
+    def swept(self) -> tuple[str, float, float]:
+        """The parameter of the sweep and its range. The model must have a parameter."""
+        name = self.sweep.parameter or self.model.leading_parameters[0]
+        return (name, *(self.sweep.range or self.slider_range(name)))
+
+    @property
+    def mapped(self) -> dict[str, Range]:
+        """The parameters of the map and their ranges; fewer than two if the model has fewer."""
+        names = self.map.parameters or self.model.leading_parameters[:2]
+        return {name: self.map.ranges.get(name) or self.slider_range(name) for name in names}
+
+    def slider_range(self, name: str) -> Range:
+        return range_holding(self.model.range_of(name), self.value(name))
+
+    def trajectory_inputs(self) -> tuple[object, ...]:
+        """All that the selected trajectory of the undisturbed equations depends on."""
+        return (self.model, self.parameters, self.start, self.duration, self.solver.tolerance)
 
     def parameter_array(self, values: Mapping[str, float] | None = None) -> NDArray[np.float64]:
         return np.array([(values or self.parameters)[name] for name in self.model.parameters], float)
@@ -103,8 +159,13 @@ class Setup(Record, frozen=True):
         starts = (*self.starts[: self.selected], start, *self.starts[self.selected + 1 :])
         return replace(self, parameters=parameters, starts=self.starts if start == self.start else starts)
 
+    def changed(self, part: str, **changes: Any) -> "Setup":
+        """With changes to one of the tables, such as "sweep"."""
+        table: dict[str, Any] = {part: replace(getattr(self, part), **changes)}
+        return replace(self, **table)
+
     def with_view(self, **changes: Any) -> "Setup":
-        return replace(self, view=replace(self.view, **changes))
+        return self.changed("view", **changes)
 
     def with_starts(self, starts: Iterable[Values], selected: int = -1) -> "Setup":
         starts = tuple(starts)

@@ -49,6 +49,7 @@ def checked_model(model: Model) -> Model:
         model.check_value(name, low)
         if not low < high < math.inf:
             raise InputError(f"The range of {name} must go from a lower number to a higher one.")
+    _check_members(model.focus, model.parameters, "focus")
     if not 0 < model.duration <= 1e300:
         raise InputError("duration must be a positive number.")
     return model
@@ -93,10 +94,16 @@ def checked_setup(setup: Setup) -> Setup:
     if not 0 <= setup.selected < len(setup.starts):
         raise InputError(f"selected must be from 0 to {len(setup.starts) - 1}.")
 
-    _check_members([*view.axes, *view.limits], model.variables, "view")
+    _check_members([*view.axes, *view.limits, setup.watched], model.variables, "view")
     if len(set(view.axes)) != len(view.axes) or len(setup.axes) not in (min(2, len(model.variables)), 3):
         raise InputError("view.axes must name two or three different variables.")
-    for name, (low, high) in view.limits.items():
+    _check_members(
+        filter(None, [setup.sweep.parameter, *setup.map.parameters]), model.parameters, "sweep or map"
+    )
+    if setup.map.parameters and (len(setup.map.parameters), len(set(setup.map.parameters) - {""})) != (2, 2):
+        raise InputError("map.parameters must name two different parameters.")
+    sweep = {"the sweep": setup.sweep.range or (0, 1), "its zoom": setup.sweep.zoom or (0, 1)}
+    for name, (low, high) in [*view.limits.items(), *setup.map.ranges.items(), *sweep.items()]:
         if not low < high:
             raise InputError(f"The limits of {name} must go from a lower number to a higher one.")
     return setup

@@ -121,7 +121,7 @@ class Batch:
             float(options.tolerance),
             float(longest),
             system.positive,
-            system.self_multiplying & (not equations.singular_at_zero),
+            system.liftable,
             self._ceiling,
             float(options.threshold),
             system.has_switches,

@@ -13,7 +13,7 @@ from ecogui.solver import workspace as rows
 from ecogui.solver.formulas import write_function
 from ecogui.solver.machine_code import Assembler
 
-_SAFETY = 0.85  # aim below the tolerance, so that few steps are rejected
+_SAFETY = 0.75  # aim below the tolerance, so that few steps are rejected
 
 
 class Stepper:

@@ -70,14 +70,14 @@ class _Stretch:
     def _rates(self, time: float, unknowns: Floats) -> Floats:
         state = self._state(unknowns, np.log(SHALLOWEST))
         rates = self._system.rates(state, self._parameters, time)
-        np.divide(rates, state, out=rates, where=self._logged)
-        return rates
+        return rates / np.where(self._logged, state, 1.0)
 
     def _jacobian(self, time: float, unknowns: Floats) -> Floats:
         state = self._state(unknowns, np.log(SHALLOWEST))
         scale = np.where(self._logged, state, 1.0)
         matrix = self._system.jacobian(state, self._parameters, time) * np.where(self._absent, 0.0, scale)
-        return matrix / scale[:, None] - np.diag(np.where(self._logged, self._rates(time, unknowns), 0.0))
+        per_head = np.where(self._logged, self._rates(time, unknowns), 0.0)
+        return np.asarray(matrix / scale[:, None] - np.diag(per_head))
 
     def solve(self) -> list[Any]:
         """The interpolants of the steps taken, up to the first that the explicit method must judge."""

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecogui.model.calculus import magnitudes
+from ecogui.model.calculus import magnitudes, singular_at_zero
 from ecogui.model.equations import Equations, equations_of
-from ecogui.model.expression import SWITCHES, ZERO, walk
+from ecogui.model.expression import SWITCHES, ZERO, Expr, node, number, substitute, walk
 from ecogui.model.model import Model
 from ecogui.solver.arrays import Floats
 from ecogui.solver.formulas import Formulas
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 #: Stand-ins for an absent species where a formula is 0/0 as written but has a limit.
 NEARLY_ZERO = (1e-60, 1e-30, 1e-15)
+_INHERITED = 1e3
 
 
 class System:
@@ -40,6 +41,8 @@ class System:
 
         self.positive = (np.arange(self.size) < self.species) & equations.populations
         self.self_multiplying = self.positive & np.array(equations.self_multiplying)
+        self._singular = singular_at_zero(equations.rates, set(equations.leaves[: self.species]))
+        self.liftable = self.self_multiplying & (not self._singular)
         self.has_switches = any(current.op in SWITCHES for current in walk(equations.rates))
         self._steppers: dict[int, Stepper] = {}
 
@@ -72,6 +75,15 @@ class System:
             values[undefined] = np.where(np.abs(nearby) < np.sqrt(stand_in), 0.0, nearby)[undefined]
         return values.reshape(*values.shape[:-1], self.size, self.size)
 
+    def beside_zero(self, formulas: list[Expr]) -> list[Expr]:
+        """The formulas with an absent species taken as very rare, if its absence could make them 0/0."""
+        if not (self._singular and self.equations.populations):
+            return formulas
+        rare = number(NEARLY_ZERO[1])
+        return substitute(
+            formulas, {x: node("if", node("==", x, ZERO), rare, x) for x in self.equations.leaves}
+        )
+
     def at_rest(self, states: Floats, parameters: Floats) -> np.ndarray:
         """Whether each state is an equilibrium to within rounding."""
         if not self.equations.autonomous:
@@ -85,12 +97,16 @@ class System:
         if width not in self._steppers:
             from ecogui.solver.dop853 import Stepper  # SciPy is slow to import, and equilibria need none
 
-            exact = self.self_multiplying | (np.arange(self.size) >= self.species)
-            noise = [
-                ZERO if skip else m for skip, m in zip(exact, magnitudes(self.equations.rates), strict=True)
-            ]
-            self._steppers.setdefault(width, Stepper(self.equations.rates, noise, self.floors, width))
+            self._steppers.setdefault(width, Stepper(self.equations.rates, self._noise(), self.floors, width))
         return self._steppers[width]
+
+    def _noise(self) -> list[Expr]:
+        """For each rate, the size whose rounding error no step should try to beat."""
+        sizes = magnitudes(self.equations.rates)
+        # A derivative that starts from 0 inherits noise from the others, so it leans on its variable's.
+        inherited = [ZERO] * self.species + [number(_INHERITED) * size for size in sizes]
+        exact = self.self_multiplying | (np.array(self.floors) > 0)
+        return [ZERO if exact[i] else sizes[i] + inherited[i] for i in range(self.size)]
 
 
 def system_of(model: Model) -> System:
