@@ -1,0 +1,1 @@
+"""Where the behaviour of a model changes with its parameters, found by continuation."""

@@ -1,0 +1,168 @@
+"""Curves of folds, branch points and Hopf points in two parameters, with cusps and Bogdanov-Takens points."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ecogui.analysis.bifurcation.continuation import SPAN, Curve, Point, between, distance_to
+from ecogui.analysis.bifurcation.equilibrium_branches import equilibrium_diagram
+from ecogui.analysis.bifurcation.faces import Face, Space, pair_sums, spectrum
+from ecogui.analysis.bifurcation.results import BRANCH_POINT, FOLD, HOPF, Bifurcation
+from ecogui.model.setup import Range, Setup
+from ecogui.solver.arrays import Floats
+from ecogui.solver.cancel import Cancel
+
+CUSP, BOGDANOV_TAKENS = "cusp", "Bogdanov-Takens"
+_CUTS = (0.4903, 0.0213, 0.9787, 0.2417, 0.7561)  # shares of a range, at which diagrams give starting points
+_DIFFERENCE = 1e-5
+_MOST_STEPS = 600
+_MOST_CURVES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    lines: tuple[tuple[str, Floats], ...]  # a type, and parameter values (k, 2) with NaN where unrealistic
+    points: tuple[tuple[str, Floats], ...]
+    progress: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Condition:
+    """The equilibrium equations, and one more that makes the point a bifurcation."""
+
+    face: Face
+    type: str
+    block: np.ndarray  # the variables whose part of the Jacobian is critical
+
+    def matrices(self, x: Floats) -> Floats:
+        scale = self.face.space.scale[self.block]
+        return np.asarray(
+            self.face.jacobians(x)[..., self.block[:, None], self.block] * scale / scale[:, None]
+        )
+
+    def test(self, x: Floats) -> Floats:
+        matrices = self.matrices(x)
+        if self.type == HOPF:
+            return pair_sums(spectrum(matrices), relative=False)[0]
+        return np.asarray(
+            np.sign(np.linalg.det(matrices))
+            * np.linalg.svdvals(np.nan_to_num(matrices, posinf=0, neginf=0))[..., -1]
+        )
+
+    def equations(self, x: Floats, _guess: Floats) -> tuple[Floats, Floats, None]:
+        residuals, matrix, _ = self.face.equations(x)
+        steps = _DIFFERENCE * np.eye(len(x))
+        values = self.test(np.vstack([x, x + steps, x - steps]))
+        ahead, behind = np.split(values[1:], 2)
+        return (
+            np.append(residuals, values[0]),
+            np.vstack([matrix, (ahead - behind) / (2 * _DIFFERENCE)]),
+            None,
+        )
+
+    def second_zero(self, point: Point) -> float:
+        """Changes sign where the critical eigenvalue is double: ω² on a Hopf curve."""
+        values = spectrum(self.matrices(point.x))
+        if self.type == HOPF:
+            return float(pair_sums(values, relative=False)[1])
+        return float(sum(np.prod(np.delete(values, i)) for i in range(len(values))).real)
+
+
+def bifurcation_curves(setup: Setup, ranges: dict[str, Range], cancel: Cancel) -> Iterator[Curves]:
+    """Ever more curves. Each starts from a bifurcation on one of ten cuts across the map."""
+    names, limits = list(ranges), np.array(list(ranges.values()))
+    tracer: _Tracer | None = None
+    cuts = list(itertools.product(_CUTS, (0, 1)))
+    for done, (share, axis) in enumerate(cuts, 1):
+        values = np.empty(2)
+        values[1 - axis] = float(f"{limits[1 - axis, 0] + share * np.ptp(limits[1 - axis]):.12g}")
+        cut = setup.with_values({names[1 - axis]: values[1 - axis]})
+        diagram, space = equilibrium_diagram(cut, names[axis], limits[axis, 0], limits[axis, 1], cancel)
+        free = tuple(list(setup.model.parameters).index(name) for name in names)
+        tracer = tracer or _Tracer(replace(space, free=free, ranges=limits), cancel)
+        for point in diagram.points:
+            values[axis] = point.value
+            if point.realistic and len(tracer.lines) < _MOST_CURVES:
+                tracer.trace(point, values)
+        yield Curves(tuple(tracer.lines), tuple(tracer.points), done / len(cuts))
+
+
+class _Tracer:
+    def __init__(self, space: Space, cancel: Cancel) -> None:
+        self._space, self._cancel = space, cancel
+        self.lines: list[tuple[str, Floats]] = []
+        self.points: list[tuple[str, Floats]] = []
+        self._known: dict[tuple[object, ...], list[Floats]] = {}
+
+    @np.errstate(all="ignore")
+    def trace(self, seed: Bifurcation, values: Floats) -> None:
+        face = Face.of(self._space, seed.state)
+        block = face.indices if seed.species is None else np.array([seed.species])
+        if seed.type == BRANCH_POINT and seed.species is None:  # several variables leave 0 together
+            face, block = Face(self._space, seed.state != 0), np.flatnonzero(face.present & (seed.state == 0))
+        known = self._known.setdefault((face.key, seed.type, seed.species), [])
+        x = face.position(seed.state, values)
+        if not len(block) or any(distance_to(line, x) < 0.01 for line in known):
+            return
+
+        condition = _Condition(face, seed.type, block)
+        curve = Curve(condition.equations, self._cancel, parameters=2, longest=0.15)
+        if (start := curve.onto(x)) is None:
+            return
+        ahead = self._half(condition, curve, start)
+        behind = [] if ahead and ahead[-1] is start else self._half(condition, curve, start.reversed())
+        known.append(between([*(point.reversed() for point in behind[::-1]), start, *ahead], 0.01))
+        self.lines.append(
+            (
+                seed.type,
+                np.where(self._realistic(face, known[-1])[:, None], self._space.values(known[-1]), np.nan),
+            )
+        )
+
+    def _realistic(self, face: Face, x: Floats) -> np.ndarray:
+        return np.asarray(
+            (face.tidy_states(x).min(axis=-1) >= 0) | (not self._space.system.equations.populations)
+        )
+
+    def _half(self, condition: _Condition, curve: Curve, start: Point) -> list[Point]:
+        points = [start]
+        for point in itertools.islice(curve.follow(start, 0.02), _MOST_STEPS):
+            before = points[-1]
+            if (
+                condition.type != BRANCH_POINT
+                and condition.second_zero(before) * condition.second_zero(point) < 0
+            ):
+                found = curve.locate(condition.second_zero, before, point)
+                sizes = np.sort(np.abs(spectrum(condition.matrices(found.x))))
+                if sizes[1] < 1e-3 * np.abs(condition.matrices(found.x)).max():
+                    self._mark(BOGDANOV_TAKENS, condition.face, found.x)
+                if condition.type == HOPF:  # beyond lie neutral saddles
+                    return [*points[1:], found]
+            if condition.type == FOLD and before.tangent[-2:] @ point.tangent[-2:] < 0:
+                heading = before.tangent[-2:]
+                found = curve.locate(lambda p, heading=heading: p.tangent[-2:] @ heading, before, point)  # type: ignore[misc]
+                if np.linalg.norm(found.tangent[-2:]) < 1e-4:
+                    self._mark(CUSP, condition.face, found.x)
+            points.append(point)
+            if np.abs(point.x[:-2]).max(initial=0) > 12:
+                break
+        return points[1:]
+
+    def _mark(self, kind: str, face: Face, x: Floats) -> None:
+        twins = (
+            k == kind and np.abs(self._space.places(v) - x[-2:]).max() < 1e-4 * SPAN for k, v in self.points
+        )
+        if self._realistic(face, x) and not any(twins):
+            self.points.append((kind, self._space.values(x)))
+
+
+def curve_rows(setup: Setup, curves: Curves) -> tuple[list[str], list[list[str | float]]]:
+    parts = [*curves.lines, *((kind, place[None]) for kind, place in curves.points)]
+    rows: list[list[str | float]] = [
+        [k, kind, *row]
+        for k, (kind, line) in enumerate(parts)
+        for row in line[~np.isnan(line[:, 0])].tolist()
+    ]
+    return ["curve", "type", *setup.mapped], rows

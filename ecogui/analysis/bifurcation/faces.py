@@ -1,0 +1,143 @@
+"""The equilibrium equations of one community, in the coordinates that continuation uses.
+
+Absent species are held at 0, and present ones are solved for by growth per head. Where a species enters
+or leaves, two branches of the whole model cross, but each is a regular curve of its own community.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ecogui.analysis.bifurcation.continuation import SPAN
+from ecogui.model import calculus
+from ecogui.model.expression import parameter
+from ecogui.solver.arrays import Flags, Floats
+from ecogui.solver.formulas import Formulas
+from ecogui.solver.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """A system, with the parameters at indices `free` running over `ranges` (d, 2)."""
+
+    system: System
+    parameters: Floats
+    free: tuple[int, ...]
+    ranges: Floats
+    scale: Floats  # variables are taken as asinh(x / scale): linear near 0, logarithmic far from it
+
+    @cached_property
+    def per_unit(self) -> Floats:
+        return np.asarray(np.ptp(self.ranges, axis=1) / SPAN)
+
+    def values(self, x: Floats) -> Floats:
+        """The free parameters (..., d) at positions x (..., k)."""
+        return np.asarray(self.ranges[:, 0] + x[..., -len(self.free) :] * self.per_unit)
+
+    def value(self, x: Floats) -> float:
+        """The first free parameter at one position; exactly 0 where only rounding is left."""
+        value = float(self.values(x)[0])
+        return 0.0 if abs(value) < 1e-11 * self.per_unit[0] else value
+
+    def all_parameters(self, x: Floats) -> Floats:
+        parameters = np.empty((*x.shape[:-1], len(self.parameters)))
+        parameters[...] = self.parameters
+        parameters[..., self.free] = self.values(x)
+        return parameters
+
+    def places(self, values: Floats | float) -> Floats:
+        return np.asarray((values - self.ranges[:, 0]) / self.per_unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    space: Space
+    present: Flags
+
+    @staticmethod
+    def of(space: Space, state: Floats) -> "Face":
+        return Face(space, ~(space.system.self_multiplying & (state == 0)))
+
+    @cached_property
+    def key(self) -> bytes:
+        return self.present.tobytes()
+
+    @cached_property
+    def indices(self) -> np.ndarray:
+        return np.flatnonzero(self.present)
+
+    def position(self, state: Floats, values: Floats | float) -> Floats:
+        return np.concatenate([np.arcsinh(state / self.space.scale)[self.present], self.space.places(values)])
+
+    def states(self, x: Floats) -> Floats:
+        states = np.zeros((*x.shape[:-1], len(self.present)))
+        states[..., self.indices] = np.sinh(x[..., : len(self.indices)])
+        return states * self.space.scale
+
+    def tidy_states(self, x: Floats) -> Floats:
+        """With rounding errors around 0 removed."""
+        return self.states(np.where(np.abs(x) < 1e-9, 0.0, x))
+
+    def jacobians(self, x: Floats) -> Floats:
+        return self.space.system.jacobian(self.states(x), self.space.all_parameters(x))
+
+    def own(self, matrices: Floats) -> Floats:
+        """The block of the present variables, in their coordinates' units at 0."""
+        scale = self.space.scale[self.indices]
+        return np.asarray(matrices[..., self.indices[:, None], self.indices] * scale / scale[:, None])
+
+    def equations(self, x: Floats, _guess: Floats | None = None) -> tuple[Floats, Floats, None]:
+        """Residuals (..., k) and their derivatives (..., k, k + d), at one position or many."""
+        space, rows, size = self.space, self.indices, len(self.present)
+        states = self.states(x)
+        table = _table(space.system, space.free)(states, space.all_parameters(x)).reshape(
+            *x.shape[:-1], size, -1
+        )
+        table, own = table[..., rows, :], states[..., rows]
+        per_head = np.where(self._divided, own, 1.0)
+        residuals = table[..., 0] / per_head
+
+        matrix = table[..., self._columns]
+        diagonal = np.arange(len(rows))
+        matrix[..., diagonal, diagonal] -= residuals * self._divided
+        matrix[..., : len(rows)] *= np.hypot(own, space.scale[rows])[..., None, :]
+        matrix[..., len(rows) :] *= space.per_unit
+        return residuals, matrix / per_head[..., None], None
+
+    @cached_property
+    def _divided(self) -> Flags:
+        return np.asarray(self.space.system.self_multiplying[self.present])
+
+    @cached_property
+    def _columns(self) -> np.ndarray:
+        return np.append(1 + self.indices, 1 + len(self.present) + np.arange(len(self.space.free)))
+
+
+@lru_cache(maxsize=32)
+def _table(system: System, free: tuple[int, ...]) -> Formulas:
+    """For each rate: its value, then its derivatives by the variables and by the free parameters."""
+    leaves = [*system.equations.leaves, *map(parameter, free)]
+    rows = ([rate, *calculus.jacobian([rate], leaves)] for rate in system.equations.rates)
+    return Formulas(system.beside_zero([entry for row in rows for entry in row]), system.size)
+
+
+def pair_sums(eigenvalues: np.ndarray, relative: bool = True) -> tuple[Floats, Floats]:
+    """The Hopf test: the least sum of two eigenvalues, signed as the product of all such sums.
+
+    Also the product of that pair, which is positive for ±iω and negative for a neutral saddle.
+    """
+    first, second = (eigenvalues[..., index] for index in np.triu_indices(eigenvalues.shape[-1], 1))
+    if not first.shape[-1]:
+        return np.ones(eigenvalues.shape[:-1]), np.zeros(eigenvalues.shape[:-1])
+    sums = (first + second) / (np.abs(first) + np.abs(second) + 1e-300 if relative else 1.0)
+    sign = np.prod(np.where(sums.imag == 0, np.sign(sums.real), 1.0), axis=-1)
+    least = np.abs(sums).argmin(axis=-1)[..., None]
+    size, product = (np.take_along_axis(v, least, -1)[..., 0] for v in (np.abs(sums), (first * second).real))
+    return sign * size, product
+
+
+def spectrum(matrices: Floats) -> np.ndarray:
+    """Eigenvalues; NaN for a matrix that is undefined."""
+    defined = np.isfinite(matrices).all(axis=(-2, -1), keepdims=True)
+    return np.where(np.asarray(defined)[..., 0], np.linalg.eigvals(np.where(defined, matrices, 0.0)), np.nan)

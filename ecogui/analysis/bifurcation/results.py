@@ -1,0 +1,84 @@
+"""What a bifurcation diagram is made of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecogui.model.numbers import short_text
+from ecogui.solver.arrays import Flags, Floats
+
+FOLD, BRANCH_POINT, HOPF = "fold", "branch point", "hopf"
+PERIOD_DOUBLING, CYCLE_FOLD, CYCLE_BRANCH_POINT, TORUS = (
+    "period doubling",
+    "cycle fold",
+    "cycle branch point",
+    "torus",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    type: str
+    value: float
+    state: Floats  # the equilibrium, or a point of the cycle
+    side: int  # 1 if the change that `effect` names holds above the value, -1 if below
+    effect: str  # in an ecologist's words
+    tipping: bool  # something stable and realistic changes here
+    realistic: bool
+    criticality: str = ""  # of a Hopf point: "supercritical", "subcritical" or "degenerate"
+    period: float | None = None
+    species: int | None = None  # that enters or leaves at a branch point
+    highest: Floats | None = None  # each variable's maximum on the cycle
+
+    def sentence(self, parameter: str) -> str:
+        return f"{'above' if self.side > 0 else 'below'} {parameter} = {short_text(self.value)} {self.effect}"
+
+
+@dataclass(frozen=True, eq=False)
+class Stop:
+    """Where a branch ends before the range does, and why."""
+
+    value: float
+    state: Floats
+    reason: str
+    realistic: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Equilibria, for which `low` and `high` are the same, or cycles."""
+
+    values: Floats  # (k,)
+    low: Floats  # (k, n)
+    high: Floats
+    stable: Flags
+    realistic: Flags
+    periods: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    parameter: str
+    branches: tuple[Branch, ...] = ()
+    points: tuple[Bifurcation, ...] = ()
+    stops: tuple[Stop, ...] = ()
+    notes: tuple[str, ...] = ()
+    progress: float = 1.0
+
+
+def distinct(points: list[Bifurcation], span: float, scale: Floats) -> tuple[Bifurcation, ...]:
+    """In order of value, with a point that was found on two branches listed once."""
+    kept: list[Bifurcation] = []
+    for point in sorted(points, key=lambda point: not point.tipping):
+        place = point.state if point.highest is None else point.highest
+        if not any(
+            (other.type, other.species) == (point.type, point.species)
+            and abs(other.value - point.value) < 1e-5 * span
+            and np.all(
+                np.abs((other.state if other.highest is None else other.highest) - place)
+                < 1e-2 * (scale + np.abs(place))
+            )
+            for other in kept
+        ):
+            kept.append(point)
+    return tuple(sorted(kept, key=lambda point: point.value))

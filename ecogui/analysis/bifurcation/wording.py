@@ -1,0 +1,71 @@
+"""Bifurcations in an ecologist's words. Each phrase follows "above p = 1" or "below p = 1"."""
+
+from ecogui.analysis.equilibria import meaning
+from ecogui.model.model import Model
+from ecogui.model.numbers import short_text
+from ecogui.solver.arrays import Floats
+
+
+def community(model: Model, state: Floats) -> str:
+    """A state named by who is in it, or by where it is."""
+    if model.populations and len(state) > 1 and state.min() >= 0:
+        return f"“{meaning(model, list(state > 0))}”"
+    return ", ".join(
+        f"{name} = {short_text(value, 3)}" for name, value in zip(model.variables[:2], state, strict=False)
+    )
+
+
+def _company(model: Model, state: Floats) -> str:
+    return f" ({meaning(model, list(state > 0))})" if model.populations and state.min() == 0 else ""
+
+
+def _subject(model: Model, species: int) -> tuple[str, str]:
+    name = model.variables[species]
+    words = model.label(name)
+    if words == name:
+        return name, "is"
+    return f"the {words}", "are" if words.endswith("s") and not words.endswith(("species", "ss")) else "is"
+
+
+def exclusion(
+    model: Model, state: Floats, species: int, stable: bool, gradual: bool, of_cycle: bool = False
+) -> str:
+    """On the side where the species cannot invade. If `gradual`, it dwindled to nothing on the way."""
+    subject, verb = _subject(model, species)
+    if stable and gradual:
+        return f"{subject} {verb} excluded"
+    if not state.any():
+        return f"{subject} cannot grow from a few"
+    return f"{subject} cannot invade the {'cycle' if of_cycle else 'state'} {community(model, state)}"
+
+
+def fold(model: Model, state: Floats, stable: bool) -> str:
+    if stable:
+        return f"the stable state {community(model, state)} vanishes, and the system tips"
+    return f"two unstable states ({community(model, state)}) meet and vanish"
+
+
+def crossing(model: Model, state: Floats, stable: bool) -> str:
+    change = "gives way to another" if stable else "gains an unstable direction"
+    return f"the state {community(model, state)} {change}"
+
+
+def hopf(model: Model, state: Floats, stable: bool, criticality: str) -> str:
+    """`stable` within its own community, whether or not others could invade."""
+    if not stable:
+        return f"the unstable state {community(model, state)} gains a growing oscillation"
+    subject = "the populations" if model.populations else "the variables"
+    how = {"supercritical": "oscillate", "subcritical": "leave the equilibrium abruptly"}.get(
+        criticality, "spiral outwards"
+    )
+    return f"{subject} {how}{_company(model, state)}"
+
+
+def of_cycle(model: Model, kind: str, state: Floats, stable: bool) -> str:
+    cycle = "the cycle" if stable else "an unstable cycle"
+    words = {
+        "period doubling": f"{cycle} doubles its period",
+        "cycle fold": f"{cycle} meets another and vanishes",
+        "torus": f"{cycle} gains a second frequency",
+    }
+    return words.get(kind, f"{cycle} gives way to another") + _company(model, state)
