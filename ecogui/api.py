@@ -1,21 +1,27 @@
 """The functions that notebooks and the commands call. Each raises InputError for wrong input."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-from msgspec.structs import replace
 
+from ecogui.analysis.bifurcation.diagram import diagrams
+from ecogui.analysis.bifurcation.results import Diagram
 from ecogui.analysis.equilibria import Equilibria, find_equilibria
 from ecogui.analysis.trajectories import Simulation, sample
+from ecogui.analysis.verdict import Verdict, judge
 from ecogui.files.sources import open_source
 from ecogui.model.errors import InputError
 from ecogui.model.setup import TOLERANCES, Setup
+from ecogui.solver.arrays import Floats
+from ecogui.solver.cancel import NEVER
 
-__all__ = ["InputError", "equilibria", "load", "simulate"]
+__all__ = ["InputError", "bifurcations", "equilibria", "fate", "load", "simulate"]
 
 MOST_VALUES = 200_000_000  # in the result of one simulation
+MOST_EFFORT = 256
 
 
 def load(
@@ -26,22 +32,67 @@ def load(
 
 
 def simulate(
-    setup: Setup, *, until: float | None = None, points: int = 201, rtol: float | None = None
+    setup: Setup,
+    *,
+    until: float | None = None,
+    points: int = 201,
+    rtol: float | None = None,
+    solver: str | None = None,
+    step: float | None = None,
 ) -> Simulation:
     """The trajectory at `points` even times from 0 to `until`, both included."""
-    if rtol is not None:
-        if not TOLERANCES[0] <= rtol <= TOLERANCES[1]:
-            raise InputError(f"rtol must be from {TOLERANCES[0]:g} to {TOLERANCES[1]:g}.")
-        setup = replace(setup, solver=replace(setup.solver, tolerance=rtol))
+    return sample(
+        with_solver(setup, rtol, solver, step), setup.state_array(), even_times(setup, until, points)
+    )[0]
+
+
+def equilibria(setup: Setup) -> Equilibria:
+    """Every real equilibrium, or, where `complete` is false, those that a search found."""
+    return find_equilibria(setup.model, setup.parameter_array(), setup.state_array())
+
+
+def fate(setup: Setup, *, effort: float = 1.0) -> Verdict:
+    """What the trajectory does in the long run. `effort` multiplies the steps that may be spent."""
+    if not 0.01 <= effort <= MOST_EFFORT:
+        raise InputError(f"effort must be from 0.01 to {MOST_EFFORT}.")
+    return judge(setup, effort)
+
+
+@np.errstate(all="ignore")
+def bifurcations(setup: Setup, parameter: str, low: float, high: float) -> Diagram:
+    """The bifurcations of equilibria and cycles as `parameter` goes from `low` to `high`."""
+    return deque(diagrams(setup, *with_sweep(setup, parameter, low, high).swept, NEVER), 1)[0]
+
+
+def even_times(setup: Setup, until: float | None, points: int) -> Floats:
     end = setup.duration if until is None else until
     if not 0 < end < math.inf:
         raise InputError("until must be a positive number.")
     most = MOST_VALUES // (1 + len(setup.model.variables))
     if not 2 <= points <= most:
         raise InputError(f"points must be from 2 to {most:,}.")
-    return sample(setup, setup.state_array(), np.linspace(0, end, points))[0]
+    return np.linspace(0, end, points)
 
 
-def equilibria(setup: Setup) -> Equilibria:
-    """Every real equilibrium, or, where `complete` is false, those that a search found."""
-    return find_equilibria(setup.model, setup.parameter_array(), setup.state_array())
+def with_solver(setup: Setup, rtol: float | None, solver: str | None, step: float | None) -> Setup:
+    if rtol is not None and not TOLERANCES[0] <= rtol <= TOLERANCES[1]:
+        raise InputError(f"rtol must be from {TOLERANCES[0]:g} to {TOLERANCES[1]:g}.")
+    given = {"tolerance": rtol}
+    return setup.changed("solver", **{key: value for key, value in given.items() if value is not None})
+
+
+def with_sweep(setup: Setup, parameter: str | None, low: float | None, high: float | None) -> Setup:
+    """The sweep's settings, with the source's own for those that are not given."""
+    names = setup.model.parameters
+    if not names or (parameter is not None and parameter not in names):
+        raise InputError(
+            f"{parameter or 'There'} is no parameter of {setup.model.name}. It has: "
+            f"{', '.join(names) or 'none'}."
+        )
+    if parameter is not None and parameter != setup.swept[0]:
+        setup = setup.changed("sweep", parameter=parameter, range=None)
+    name, first, last = setup.swept
+    first, last = sorted([first if low is None else low, last if high is None else high])
+    if not 1e-10 * abs(last) < last - first < math.inf:
+        raise InputError(f"The range of {name} must have two different, finite ends.")
+    return setup.changed("sweep", range=(float(first), float(last)))

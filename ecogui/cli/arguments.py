@@ -12,6 +12,9 @@ _COMMANDS = {
     "list": "the built-in models and their presets",
     "simulate": "a trajectory as CSV",
     "equilibria": "the equilibria, their types and eigenvalues",
+    "fate": "what the trajectory does in the long run",
+    "sweep": "the long run across the range of a parameter",
+    "bifurcations": "the tipping points in the range of a parameter",
 }
 _SOURCE = "a built-in model's name, or a model or preset file"
 
@@ -35,8 +38,27 @@ def parse(argv: list[str]) -> argparse.Namespace:
             "--points", type=int, default=201, metavar="N", help="rows, from 0 to T (default: 201)"
         )
         parser.add_argument("--rtol", type=_number, metavar="R", help="relative tolerance (default: 1e-10)")
+        parser.add_argument(
+            "--solver", metavar="NAME", help="auto (the default), euler, heun, midpoint or rk4"
+        )
+        parser.add_argument("--step", type=_number, metavar="H", help="the step of a solver other than auto")
+        parser.add_argument(
+            "--starts", metavar="FILE", help="a table with a column a variable and a row a run"
+        )
     else:
         parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    if command == "fate":
+        parser.add_argument("--effort", type=_number, default=1.0, help="follow it this many times as long")
+    if command in ("sweep", "bifurcations"):
+        parser.add_argument("--param", metavar="P", help="the parameter (default: the source's)")
+        parser.add_argument("--from", dest="low", type=_number, metavar="A", help="one end of its range")
+        parser.add_argument("--to", dest="high", type=_number, metavar="B", help="the other end")
+    if command == "sweep":
+        parser.add_argument("--points", type=int, metavar="N", help="values in the range (default: 400)")
+        parser.add_argument(
+            "--follow", action="store_true", help="start each from the one before, up and down"
+        )
+        parser.add_argument("--csv", action="store_true", help="print every column as CSV")
     return parser.parse_args(argv[1:])
 
 

@@ -1,52 +1,55 @@
-"""Each command: ask the API, and print the answer. The solver is imported only by those that need it."""
+"""Each command: ask the API, and print the answer."""
 
 import io
-import json
 import os
 import sys
 from argparse import Namespace
-from typing import Any
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
-import ecogui
+from ecogui import api
+from ecogui.analysis.bifurcation.diagram import point_rows
+from ecogui.analysis.equilibria import equilibria_rows
+from ecogui.analysis.survey import Fate
+from ecogui.analysis.sweep import sweep, sweep_rows
+from ecogui.analysis.trajectories import sample
 from ecogui.cli.arguments import setup_of
+from ecogui.cli.output import failed, print_json
+from ecogui.files.matching import read_starts
 from ecogui.files.tables import Table, write_csv
 from ecogui.model import catalogue
+from ecogui.model.errors import InputError
+from ecogui.model.setup import MAX_SWEEP_POINTS
+from ecogui.solver.cancel import NEVER
+
+_VALUES_AT_ONCE = 20_000_000  # a file of starts is solved in parts of this size
 
 
+@np.errstate(all="ignore")
 def run(options: Namespace) -> int:
-    command = {"list": _list, "simulate": _simulate, "equilibria": _equilibria}[options.command]
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace") if sys.stdout.isatty() else sys.stdout.reconfigure(
-            encoding="utf-8"
+        sys.stdout.reconfigure(
+            encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="replace"
         )
     try:
-        status = command(options)
+        status = _COMMANDS[options.command](options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader has had enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (OSError, MemoryError) as error:
-        return _failed(f"The command could not finish: {str(error) or 'out of memory'}.")
+        return failed(f"The command could not finish: {str(error) or 'out of memory'}.")
     return status
-
-
-def _failed(message: str) -> int:
-    print(f"ecogui: {message}", file=sys.stderr)
-    return 1
-
-
-def _print_json(value: Any) -> int:
-    print(json.dumps(value, indent=1, allow_nan=False))
-    return 0
 
 
 def _list(options: Namespace) -> int:
     presets = {name: [p.name for p in catalogue.built_in_presets(name)] for name in catalogue.model_names()}
     titles = {name: catalogue.built_in(name).name for name in presets}
     if options.json:
-        return _print_json(
+        return print_json(
             {"models": [{"name": n, "title": titles[n], "presets": presets[n]} for n in presets]}
         )
     for name in presets:
@@ -55,20 +58,31 @@ def _list(options: Namespace) -> int:
 
 
 def _simulate(options: Namespace) -> int:
-    setup = setup_of(options)
-    result = ecogui.simulate(setup, until=options.until, points=options.points, rtol=options.rtol)
-    rows = (row.tolist() for row in np.column_stack([result.times, result.states]))
-    write_csv(sys.stdout, ["t", *result.variables], rows)
-    return 0 if result.finished else _failed(result.message)
+    setup = api.with_solver(setup_of(options), options.rtol, options.solver, options.step)
+    times, numbered = api.even_times(setup, options.until, options.points), options.starts is not None
+    starts = setup.state_array(read_starts(Path(options.starts), setup) if numbered else None)
+    problems = []
+
+    def rows() -> Iterator[list[float]]:
+        share = max(_VALUES_AT_ONCE // (len(times) * starts.shape[1]), 1)
+        for first in range(0, len(starts), share):
+            for number, result in enumerate(sample(setup, starts[first : first + share], times), first):
+                yield from (
+                    [number] * numbered + row.tolist()
+                    for row in np.column_stack([result.times, result.states])
+                )
+                if not result.finished:
+                    problems.append(f"Run {number}: " * numbered + result.message)
+
+    write_csv(sys.stdout, ["run"] * numbered + ["t", *setup.model.variables], rows())
+    return max(map(failed, problems), default=0)
 
 
 def _equilibria(options: Namespace) -> int:
-    from ecogui.analysis.equilibria import equilibria_rows
-
     setup = setup_of(options)
-    found = ecogui.equilibria(setup)
+    found = api.equilibria(setup)
     if not options.json:
-        print(Table(*equilibria_rows(setup.model, found)).aligned() + found.note)
+        print((Table(*equilibria_rows(setup.model, found)).aligned() + found.note).strip())
         return 0
     entries = [
         {
@@ -76,9 +90,98 @@ def _equilibria(options: Namespace) -> int:
             "type": point.type,
             "feasible": point.feasible,
             "isolated": point.isolated,
-            "eigenvalues": [[z.real, z.imag] for z in point.eigenvalues.tolist() if np.isfinite(z)],
+            "eigenvalues": point.eigenvalues[np.isfinite(point.eigenvalues)].tolist(),
             "meaning": point.meaning,
         }
         for point in found.points
     ]
-    return _print_json({"equilibria": entries, "complete": found.complete, "note": found.note})
+    return print_json({"equilibria": entries, "complete": found.complete, "note": found.note})
+
+
+def _fate(options: Namespace) -> int:
+    setup = setup_of(options)
+    verdict = api.fate(setup, effort=options.effort)
+    spectrum, cycle = verdict.spectrum, verdict.cycle
+    if options.json:
+        print_json(
+            {
+                "fate": verdict.fate,
+                "sentence": verdict.sentence,
+                "period": verdict.period,
+                "frequency": verdict.frequency,
+                "loops": verdict.loops,
+                "neutral": cycle and cycle.neutral,
+                "multipliers": cycle and cycle.multipliers.tolist(),
+                "lyapunov": verdict.lyapunov,
+                "lyapunov_error": spectrum and spectrum.errors.tolist(),
+                "dimension": spectrum.dimension if spectrum and verdict.kind is Fate.CHAOS else None,
+                "extinct": verdict.extinct,
+                "settling_time": verdict.settling_time,
+                **{
+                    key: setup.state_of(getattr(verdict, key))
+                    for key in ("state", "minimum", "mean", "maximum")
+                },
+            }
+        )
+    else:
+        print(
+            verdict.sentence, *verdict.facts(), "", Table(*verdict.range_rows()).aligned(), sep="\n", end=""
+        )
+    return failed(verdict.remark) if verdict.kind is Fate.FAILED else 0
+
+
+def _sweep(options: Namespace) -> int:
+    setup = api.with_sweep(setup_of(options), options.param, options.low, options.high)
+    points = setup.sweep.points if options.points is None else options.points
+    if not 2 <= points <= MAX_SWEEP_POINTS:
+        raise InputError(f"points must be from 2 to {MAX_SWEEP_POINTS:,}.")
+    setup = setup.changed("sweep", points=points, follow=options.follow or setup.sweep.follow)
+    header, rows = sweep_rows(setup, deque(sweep(setup, *setup.swept, NEVER), 1)[0])
+    if options.json:
+        return print_json(
+            {"columns": header, "rows": [[None if cell == "" else cell for cell in row] for row in rows]}
+        )
+    if options.csv:
+        write_csv(sys.stdout, header, rows)
+    else:
+        print(Table(header[:7], [row[:7] for row in rows]).aligned(), end="")
+    return 0
+
+
+def _bifurcations(options: Namespace) -> int:
+    setup = api.with_sweep(setup_of(options), options.param, options.low, options.high)
+    diagram = api.bifurcations(setup, *setup.swept)
+    if not options.json:
+        header, rows = point_rows(setup, diagram)
+        print(
+            Table(header, rows).aligned().rstrip() if rows else "No bifurcation was found.",
+            *diagram.notes,
+            sep="\n",
+        )
+        return 0
+    points = [
+        {
+            "type": point.type,
+            "value": point.value,
+            "state": setup.state_of(point.state),
+            "sentence": point.sentence(diagram.parameter),
+            "criticality": point.criticality or None,
+            "period": point.period,
+        }
+        for point in diagram.points
+    ]
+    ends = [
+        {"value": stop.value, "state": setup.state_of(stop.state), "reason": stop.reason}
+        for stop in diagram.stops
+    ]
+    return print_json({"points": points, "ends": ends, "notes": diagram.notes})
+
+
+_COMMANDS = {
+    "list": _list,
+    "simulate": _simulate,
+    "equilibria": _equilibria,
+    "fate": _fate,
+    "sweep": _sweep,
+    "bifurcations": _bifurcations,
+}

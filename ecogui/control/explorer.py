@@ -12,6 +12,7 @@ from ecogui.analysis.portrait import Page, Portrait, Request, portraits
 from ecogui.control.controller import Controller
 from ecogui.control.lane import Lane
 from ecogui.model.setup import Setup
+from ecogui.solver.arrays import Floats
 
 _FRAME_PATIENCE = 0.25  # seconds
 
@@ -32,6 +33,8 @@ class Explorer(QObject):
         self.selected: int | None = None  # among the portrait's equilibria
         self._request: Request | None = None
         self._asked_at: float | None = None  # None once the request has been answered
+        self._transient = 0.0
+        self._sought: Floats | None = None
         self._fresh = True
         self._framed_for: tuple[object, ...] = ()
 
@@ -61,6 +64,18 @@ class Explorer(QObject):
             self.selected = index
             self.selection_changed.emit()
 
+    def look_for(self, state: Floats) -> None:
+        """In the next portrait, select the equilibrium nearest `state`."""
+        self._sought = state
+
+    def skip_to(self, time: float) -> None:
+        """Where the trajectories begin while the transient is hidden."""
+        if time != self._transient:
+            self._transient = time
+            if self._controller.setup.view.hide_transient:
+                self._request = None
+                self.refresh()
+
     def fit_view(self) -> None:
         self._fresh = True
         self._controller.edit(self._controller.setup.with_view(limits={}, time_limits=None, zoom=1.0))
@@ -73,7 +88,7 @@ class Explorer(QObject):
         if self._controller.dragging and waiting:
             return
         same_run = last is not None and _dynamics(last.setup) == _dynamics(setup) and setup.view.endless
-        page = last.page if last and same_run else None
+        page = last.page if last and same_run else self._opening(setup)
         self._ask(Request(setup, self._framing(setup), page, self._controller.dragging))
 
     def next_page(self) -> None:
@@ -89,14 +104,17 @@ class Explorer(QObject):
 
     def first_page(self) -> None:
         if self._request is not None and self._request.page is not None:
-            self._ask(Request(self._controller.setup, "hold", steady=True))
+            self._ask(Request(self._controller.setup, "hold", self._opening(self._controller.setup), True))
+
+    def _opening(self, setup: Setup) -> Page | None:
+        return Page(self._transient) if setup.view.hide_transient and self._transient else None
 
     def _reset(self) -> None:
-        self._fresh, self._request, self.selected = True, None, None
+        self._fresh, self._request, self.selected, self._transient = True, None, None, 0.0
 
     def _framing(self, setup: Setup) -> Mode:
         """The axes move only after the parameters have, or when a start lies outside them."""
-        inputs = (setup.parameters, setup.duration, setup.solver)
+        inputs = (setup.parameters, setup.duration, setup.solver, self._opening(setup) is None)
         if self._fresh or self.portrait is None or self.portrait.setup.model != setup.model:
             self._fresh, self._framed_for = False, inputs
             return "fresh"
@@ -115,7 +133,8 @@ class Explorer(QObject):
         self.lane.submit(lambda cancel: portraits(request, previous, cancel))
 
     def _receive(self, portrait: Portrait) -> None:
-        self.selected = _follow(self.equilibrium, portrait)
+        old = self.equilibrium.state if self.equilibrium else None
+        self.selected, self._sought = _follow(old if self._sought is None else self._sought, portrait), None
         self.portrait, self._asked_at = portrait, None
         if portrait.setup is not self._controller.setup:
             self.refresh()
@@ -123,18 +142,22 @@ class Explorer(QObject):
 
 
 def _dynamics(setup: Setup) -> tuple[object, ...]:
-    return setup.model, setup.parameters, setup.starts, setup.duration, setup.solver
+    return (
+        setup.model,
+        setup.parameters,
+        setup.starts,
+        setup.duration,
+        setup.solver,
+        setup.view.hide_transient,
+    )
 
 
-def _follow(old: Equilibrium | None, portrait: Portrait) -> int | None:
+def _follow(old: Floats | None, portrait: Portrait) -> int | None:
     """The equilibrium that `old` has become, or else the realistic one nearest the trajectory's end."""
     points, populations = portrait.equilibria.points, portrait.setup.model.populations
     size, runs = np.ptp(portrait.fitted, axis=1), portrait.runs
-    if old is not None and len(old.state) == len(size):
-        keys = [
-            (np.sum((p.state == 0) != (old.state == 0)), np.abs((p.state - old.state) / size).max())
-            for p in points
-        ]
+    if old is not None and len(old) == len(size):
+        keys = [(np.sum((p.state == 0) != (old == 0)), np.abs((p.state - old) / size).max()) for p in points]
     else:
         late = runs.run(portrait.setup.selected)[1]
         centre = late[len(late) // 2 :].mean(axis=0)

@@ -5,8 +5,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from ecogui.control.controller import Controller
 from ecogui.control.errands import Errands
 from ecogui.control.explorer import Explorer
+from ecogui.control.follower import Follower
 from ecogui.control.lane import Lane
 from ecogui.control.library import Library
+from ecogui.control.long_run import LongRun
 from ecogui.control.playback import Playback
 from ecogui.control.session import Session
 from ecogui.files.disk import data_folder
@@ -27,6 +29,7 @@ class Workbench(QObject):
         self.explorer = Explorer(self.controller)
         self.explorer.lane.failed.connect(self.tell)
         self.playback = Playback(self.controller, self.explorer)
+        self.long_run = LongRun(self.controller, self.explorer)
         self.presets = Library(Shelf(data_folder() / "presets", Setup), self.errands)
 
     @property
@@ -35,7 +38,8 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        return self.errands.busy or any(lane.busy for lane in self.findChildren(Lane))
+        workers: list[Lane | Follower[object]] = [*self.findChildren(Lane), *self.findChildren(Follower)]
+        return self.errands.busy or any(worker.busy for worker in workers)
 
     def tell(self, message: str) -> None:
         self.notice.emit(message, None)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu
 
+from ecogui.ui.tabs import NAMES
 from ecogui.ui.widgets import action, menu_text
 
 if TYPE_CHECKING:
@@ -36,10 +37,7 @@ def _file_menu(window: MainWindow, menu: QMenu) -> None:
         recent.setEnabled(bool(paths))
         for path in paths:
             action(recent, menu_text(path), partial(window.presets.open_file, Path(path)))
-        for submenu in export.findChildren(QMenu):
-            submenu.deleteLater()
-        export.clear()
-        window.explore.fill_export_menu(export)
+        window.tabs.current.refill(export)
 
     menu.aboutToShow.connect(fill)
 
@@ -60,6 +58,9 @@ def _edit_menu(window: MainWindow, menu: QMenu) -> None:
 
 def _view_menu(window: MainWindow, menu: QMenu) -> None:
     bench = window.bench
+    for number, name in enumerate(NAMES, 1):
+        action(menu, name, partial(window.tabs.show_tab, name), f"Alt+{number}")
+    menu.addSeparator()
     menu.addMenu(window.explore.menus.layers)
     action(menu, "&Fit to view", bench.explorer.fit_view, "Ctrl+0")
     menu.addSeparator()

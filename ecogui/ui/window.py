@@ -13,10 +13,9 @@ from ecogui.model.setup import Setup
 from ecogui.ui import theme
 from ecogui.ui.column.column import LeftColumn
 from ecogui.ui.column.preset_actions import PresetActions
-from ecogui.ui.explore.tab import ExploreTab
-from ecogui.ui.explore.transport import Transport
 from ecogui.ui.menu_bar import build_menus
 from ecogui.ui.notice_bar import NoticeBar
+from ecogui.ui.tabs import Tabs
 from ecogui.ui.widgets import column, panel, row
 
 
@@ -28,10 +27,10 @@ class MainWindow(QMainWindow):
         self._apply_theme()
         self.presets = PresetActions(bench, self)
         self.column = LeftColumn(bench, self.presets)
-        self.transport = Transport(bench)
-        self.explore = ExploreTab(bench)
+        self.tabs = Tabs(bench)
+        self.explore, self.transport = self.tabs.explore, self.tabs.transport
         self.notices = NoticeBar()
-        right = column(row(None, (self.transport, 1)), (self.explore, 1), self.notices, spacing=4)
+        right = column((self.tabs, 1), self.notices, spacing=4)
         self.setCentralWidget(panel(row(self.column, (right, 1), margin=6)))
         self.notices.hide()
         build_menus(self)
@@ -48,7 +47,7 @@ class MainWindow(QMainWindow):
         self._name()
         if problem:
             bench.tell(problem)
-        QTimer.singleShot(0, self, self._begin)
+        QTimer.singleShot(0, self, lambda: self._begin("" if setup else bench.session.preferences.tab))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.bench.session.prefer(geometry=bytes(self.saveGeometry().data()))
@@ -63,10 +62,11 @@ class MainWindow(QMainWindow):
         for url in event.mimeData().urls()[:1]:
             self.presets.open_file(Path(url.toLocalFile()))
 
-    def _begin(self) -> None:
+    def _begin(self, tab: str) -> None:
         self.explore.phase.setFocus()
         self.bench.explorer.refresh()
         self.bench.playback.play()
+        self.tabs.show_tab(tab)
 
     def _apply_theme(self) -> None:
         theme.apply(self.bench.session.preferences.theme)

@@ -69,3 +69,30 @@ def test_missing_libraries_are_named_with_the_apt_line(monkeypatch):
     monkeypatch.setattr(desktop, "_loads", lambda library: "icccm" not in library)
     monkeypatch.setattr(os, "geteuid", lambda: 1000)
     assert "sudo apt-get install -y libxcb-icccm4" in desktop.provide_libraries(x11=True)
+
+
+def test_starts_are_matched_by_name_and_give_the_single_runs(command, tmp_path):
+    (tmp_path / "starts.csv").write_text("predator;x\n" + "".join(f"{k},5;2\n" for k in range(5)))
+    status, out, _ = command("simulate", "lotka-volterra", "--starts", tmp_path / "starts.csv", "--points", 3)
+    single = command("simulate", "lotka-volterra", "--set", "x=2", "--set", "y=4.5", "--points", 3)[1]
+    assert status == 0 and out.startswith("run,t,x,y\n0,0.0,2.0,0.5\n")
+    assert out.splitlines()[-3:] == [f"4,{line}" for line in single.splitlines()[1:]]
+
+
+def test_a_failed_start_is_named_and_the_rest_are_printed(command, tmp_path):
+    (tmp_path / "starts.csv").write_text("x,y\n0,1\n1,1\n")
+    status, out, error = command(
+        "simulate", "holling-tanner", "--starts", tmp_path / "starts.csv", "--points", 3
+    )
+    assert status == 1 and "Run 0" in error and len(out.splitlines()) == 5
+
+
+def test_fate_sweep_and_bifurcations(command):
+    assert json.loads(command("fate", "lotka-volterra", "--json")[1])["period"] == pytest.approx(9.186428596)
+    assert "Floquet" in command("fate", "lotka-volterra")[1]
+    scan = ["competition", "--param", "alpha_RG", "--from", "-1e-1", "--to", 1.1]
+    assert [
+        line.split(",")[3] for line in command("sweep", *scan, "--points", 3, "--csv")[1].splitlines()
+    ] == ["absent", "", "", "R"]
+    assert "red squirrels are excluded" in command("bifurcations", *scan)[1]
+    assert command("bifurcations", "competition", "--param", "R")[0] == 2

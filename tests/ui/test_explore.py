@@ -62,7 +62,7 @@ def test_every_switch_changes_the_picture(launch, model):
     user.bench.playback.play(False)
     user.bench.explorer.select(0)
     for name, switch in user.explore.menus.switches.items():
-        if switch.isEnabled():
+        if switch.isEnabled() and name != "tipping_points":  # which marks the sliders, not the picture
             before = user.explore.grab().toImage()
             switch.trigger()
             user.wait()

@@ -45,6 +45,10 @@ class User:
         self.bench.controller.open(setup)
         self.wait()
 
+    def tab(self, name):
+        self.menu("View", name)
+        return self.window.tabs.current
+
     def choose(self, choice, text):
         (index,) = (i for i in range(choice.count()) if choice.itemText(i) == text)
         choice.setCurrentIndex(index)

@@ -27,6 +27,7 @@ class LeftColumn(QWidget):
         self.setLayout(column(self.selector, (scrolling(panel(body)), 1), spacing=4))
         self.setFixedWidth(max(312, 19 * self.fontMetrics().height()))
 
+        bench.long_run.tipping.changed.connect(lambda: self.form.mark(bench.long_run.tipping.result or {}))
         bench.controller.changed.connect(self._show_equations)
         self._show_equations()
 

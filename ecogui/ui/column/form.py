@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QWidget
 
 from ecogui.control.controller import Controller
+from ecogui.control.long_run import TippingPoints
 from ecogui.model.model import Model
 from ecogui.ui import theme
 from ecogui.ui.column.value_row import ValueRow
@@ -21,6 +22,7 @@ class Form(QWidget):
         super().__init__()
         self._controller = controller
         self._model: Model | None = None
+        self._marked_for: dict[str, object] = {}
         self.rows: dict[str, ValueRow] = {}
         self._parameters, self._starts = column(spacing=1), column(spacing=1)
         self._parameters_heading, self._start_heading = label("Parameters", "heading"), label(role="heading")
@@ -41,6 +43,20 @@ class Form(QWidget):
         controller.changed.connect(self._display)
         self._reset()
 
+    def mark(self, points: TippingPoints) -> None:
+        """A slider's own marks do not depend on its value, so they stay while it alone is moved."""
+        setup = self._controller.setup
+        for name in setup.parameters.keys() & self.rows.keys():
+            inputs = (setup.model, setup.parameters | {name: 0.0}, setup.view.tipping_points)
+            if name in points:
+                self._marked_for[name] = inputs
+                self.rows[name].slider.set_marks(
+                    {point.value: point.sentence(name) for point in points[name]}
+                )
+            elif self._marked_for.get(name, inputs) != inputs:
+                del self._marked_for[name]
+                self.rows[name].slider.set_marks({})
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.StyleChange:
             self._colour()
@@ -48,7 +64,7 @@ class Form(QWidget):
     def _reset(self) -> None:
         setup = self._controller.setup
         if setup.model != self._model:
-            self._model, self.rows = setup.model, {}
+            self._model, self.rows, self._marked_for = setup.model, {}, {}
             empty(self._parameters)
             empty(self._starts)
             self._parameters_heading.setVisible(bool(setup.parameters))
@@ -85,6 +101,8 @@ class Form(QWidget):
         for name, value_row in self.rows.items():
             value_row.display(setup.value(name))
         self.duration.display(setup.duration)
+        if self._marked_for:
+            self.mark({})
         which = f" of trajectory {setup.selected + 1} of {len(setup.starts)}" if len(setup.starts) > 1 else ""
         self._start_heading.setText(f"Start{which}")
 

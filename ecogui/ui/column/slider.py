@@ -2,13 +2,16 @@
 
 import math
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider
+
+from ecogui.model.numbers import is_logarithmic, rounded_within
+from ecogui.ui import theme
+from ecogui.ui.widgets import tip
 
 _POSITIONS = 1000
 _HANDLE = 14  # pixels, as in the style sheet
-_LOG_FROM = 100  # a range whose ends differ by this factor gets a log scale
 
 
 class Slider(QSlider):
@@ -25,11 +28,12 @@ class Slider(QSlider):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setFixedHeight(16)
         self.low, self.high = 0.0, 1.0
+        self.marks: dict[float, str] = {}
         self.valueChanged.connect(lambda position: self.moved.emit(self.number_at(position / _POSITIONS)))
 
     @property
     def logarithmic(self) -> bool:
-        return self.low > 0 and self.high >= _LOG_FROM * self.low
+        return is_logarithmic(self.low, self.high)
 
     def display(self, number: float) -> None:
         if not self.isSliderDown():
@@ -48,11 +52,27 @@ class Slider(QSlider):
         """Rounded to the digits that one step of the slider is worth."""
         if self.logarithmic:
             return float(f"{self.low ** (1 - share) * self.high**share:.3g}")
-        digits = -math.floor(math.log10(self.high / _POSITIONS - self.low / _POSITIONS))
-        return min(max(round(self.low * (1 - share) + share * self.high, digits), self.low), self.high)
+        number = rounded_within(self.low * (1 - share) + share * self.high, self.low, self.high)
+        return min(max(number, self.low), self.high)
 
     def pixel_of(self, number: float) -> float:
         return _HANDLE / 2 + self.share_of(number) * (self.width() - _HANDLE)
+
+    def set_marks(self, marks: dict[float, str]) -> None:
+        """Numbers to flag on the groove, with what happens there."""
+        if marks != self.marks:
+            self.marks = marks
+            self.setToolTip(tip("\n".join(marks.values())).replace("\n", "<br>"))
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.marks:
+            with QPainter(self) as painter:
+                for number in (number for number in self.marks if self.low <= number <= self.high):
+                    painter.fillRect(
+                        QRectF(round(self.pixel_of(number)) - 1, 2, 2, 12), theme.current().colour("warning")
+                    )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

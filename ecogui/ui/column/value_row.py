@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from ecogui.control.controller import Controller
+from ecogui.model.numbers import range_holding
 from ecogui.ui.column.slider import Slider
 from ecogui.ui.number_field import NumberField
 from ecogui.ui.widgets import column, label, named, row, say, symbol_markup
@@ -51,13 +52,7 @@ class ValueRow(QWidget):
         self.caption.setText(f'<span style="color: {colour}">●</span> {self._text}')
 
     def reset(self, value: float) -> None:
-        """Begin afresh. A value that would be lost on the usual scale gets a scale of its own."""
-        self.slider.low, self.slider.high = low, high = self._usual
-        if not self.slider.logarithmic and 1e-290 < abs(value) < (high - low) / 1000:
-            reach = float(f"{4 * abs(value):.1g}")
-            self.slider.low, self.slider.high = max(low, -reach), min(high, reach)
-            if not self.slider.low < self.slider.high:
-                self.slider.low, self.slider.high = self._usual
+        self.slider.low, self.slider.high = range_holding(self._usual, value)
         self._shown = None
         self.field.display(value, force=True)
 
@@ -65,10 +60,7 @@ class ValueRow(QWidget):
         if value == self._shown:
             return
         self._shown, slider = value, self.slider
-        if not slider.isSliderDown() and abs(value) < 1e300:  # stretch to a value that was typed past the end
-            if value > slider.high:
-                slider.high = value + abs(value) / 2
-            elif value < slider.low and (value > 0 or not slider.logarithmic):
-                slider.low = value - abs(value) / 2
+        if not slider.isSliderDown() and not slider.low <= value <= slider.high:
+            slider.low, slider.high = range_holding((slider.low, slider.high), value)
         slider.display(value)
         self.field.display(value)

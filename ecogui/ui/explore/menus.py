@@ -32,6 +32,10 @@ _SWITCHES: list[tuple[str, str, str, Callable[[Setup], bool]] | None] = [
     ("equilibria", "&Equilibria", "", _always),
     ("eigenvectors", "Eigen&vectors of the selected one", "", _always),
     ("arrowheads", "&Arrowheads", "", _always),
+    ("cycle", "The c&ycle that the verdict found", "", _always),
+    ("basins", "&Basins of attraction", "", lambda setup: len(setup.axes) == 2),
+    ("tipping_points", "Tippin&g points on the sliders", "", _always),
+    ("hide_transient", "&Hide the transient", "Ctrl+T", _always),
     ("backward", "Backwards in &time too", "Ctrl+B", _always),
     None,
     ("contours", "&Contours of the conserved quantity", "", _has_quantity),
@@ -84,6 +88,11 @@ class ExploreMenus(QObject):
         )
         bench.controller.changed.connect(self._display)
         self._display()
+
+    def set_enabled(self, enabled: bool) -> None:
+        """Their keys must not change trajectories that another tab hides."""
+        for menu in (self.layers, self.trajectories):
+            menu.menuAction().setEnabled(enabled)
 
     def _edit(self, setup: Setup) -> None:
         self._bench.controller.edit(setup)

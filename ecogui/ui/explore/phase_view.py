@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from msgspec.structs import replace
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import Qt, Signal
 
 from ecogui.analysis.starts import placed
 from ecogui.control.workbench import Workbench
@@ -15,29 +15,11 @@ from ecogui.solver.arrays import Floats
 from ecogui.ui.explore.phase_figure import PhaseFigure
 from ecogui.ui.plot.figure import Dots, Figure, Text, message_figure
 from ecogui.ui.plot.pixels import nearest, nearest_on_line
-from ecogui.ui.plot.plot import Drag, Plot
+from ecogui.ui.plot.plot import Drag, Plot, join_gestures
 
 _GRAB, _TOUCH = 9.0, 4.0  # pixels from a marker and from a line
 _DEGREES_PER_PIXEL = 0.45
 _TAIL_SECONDS = 0.7
-_WHEEL_REST = 350  # milliseconds after which a turn of the wheel is one step of undo
-
-
-def join_gestures(plot: Plot, bench: Workbench) -> Callable[[], None]:
-    """Make each drag of the plot one step of undo. Call the result before an edit that a wheel may cause."""
-    controller = bench.controller
-    rest = QTimer(plot, singleShot=True, interval=_WHEEL_REST)
-    rest.timeout.connect(controller.end_drag)
-    plot.drag_started.connect(rest.stop)
-    plot.drag_started.connect(controller.begin_drag)
-    plot.drag_ended.connect(controller.end_drag)
-
-    def wheel_turned() -> None:
-        if rest.isActive() or not controller.dragging:
-            controller.begin_drag()
-            rest.start()
-
-    return wheel_turned
 
 
 class PhaseView(Plot):

@@ -1,9 +1,11 @@
 """Puts Explore's panels together."""
 
-import numpy as np
-from PySide6.QtWidgets import QMenu, QWidget
+from functools import partial
 
-from ecogui.analysis.portrait import Portrait
+import numpy as np
+from PySide6.QtWidgets import QMenu
+
+from ecogui.analysis.maps import grid_rows
 from ecogui.analysis.trajectories import trajectory_rows
 from ecogui.control.workbench import Workbench
 from ecogui.files.tables import Table
@@ -12,22 +14,23 @@ from ecogui.ui.explore.equilibria_table import EquilibriaTable
 from ecogui.ui.explore.equilibrium_panel import EquilibriumPanel
 from ecogui.ui.explore.film import Film
 from ecogui.ui.explore.menus import ExploreMenus
-from ecogui.ui.explore.phase_figure import PhaseFigure
+from ecogui.ui.explore.overlays import compose
 from ecogui.ui.explore.phase_view import PhaseView
-from ecogui.ui.explore.time_view import TimeView, drift_figure, time_figure
+from ecogui.ui.explore.side_panel import SidePanel
+from ecogui.ui.explore.verdict_panel import VerdictPanel
 from ecogui.ui.file_dialogs import ask_to_write, save_table
-from ecogui.ui.plot.figure import Figure, message_figure
-from ecogui.ui.widgets import Card, Choice, action, column, label, row, say, split, tool
+from ecogui.ui.job_bar import JobBar
+from ecogui.ui.tab import Tab
+from ecogui.ui.widgets import Card, action, column, label, panel, row, say, split, tool
 
 _EXPORTED_ROWS = 200_000
 
 
-class ExploreTab(QWidget):
+class ExploreTab(Tab):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__()
-        self._bench = bench
+        super().__init__(bench)
         self.axes = AxisChoices(bench.controller)
-        self.phase = PhaseView(bench, self._phase_figure)
+        self.phase = PhaseView(bench, partial(compose, bench))
         self.menus = ExploreMenus(bench, self.phase)
         tools = (
             tool("Show ▾", "Choose what phase space shows", self.menus.layers),
@@ -39,24 +42,30 @@ class ExploreTab(QWidget):
             tool("Fit to view", "Frame the trajectories (Ctrl+0)", bench.explorer.fit_view),
         )
         self.problem = label(role="warning", wrap=True)
-        self.beside = Choice(
-            "What this plot shows", lambda name: bench.controller.edit(bench.setup.with_view(beside=name))
-        )
-        self.time = TimeView(bench, self._second_figure)
+        self.basin_progress = JobBar([bench.long_run.basins], 50)
+        self.side = SidePanel(bench)
+        self.side.tools.addWidget(self.export_button())
+        self.time = self.side.plot
+        self.verdict = VerdictPanel(bench)
         self.table = EquilibriaTable(bench)
         self.selected = EquilibriumPanel(bench)
 
-        left = Card(row(self.axes, None, *tools, spacing=0), (self.phase, 1), self.problem)
-        right = Card(row(self.beside, None), (self.time, 1))
+        left = Card(
+            row(self.axes, None, self.basin_progress, *tools, spacing=0), (self.phase, 1), self.problem
+        )
+        right = panel(column((self.side, 1), self.verdict))
         top, bottom = (
             split(False, (left, 56), (right, 44)),
             split(False, (self.table, 64), (self.selected, 36)),
         )
         self.setLayout(column(split(True, (top, 74), (bottom, 26))))
         self.problem.hide()
+        self.basin_progress.hide()
 
-        bench.explorer.drawn.connect(self._redraw)
+        bench.explorer.drawn.connect(self.display)
         bench.explorer.selection_changed.connect(self.phase.redraw)
+        for job in (bench.long_run.verdict, bench.long_run.basins):
+            job.changed.connect(self.phase.redraw)
         for view in (self.phase, self.time):
             bench.playback.moved.connect(view.tick)
             self.phase.pointed.connect(view.point_to)
@@ -64,10 +73,21 @@ class ExploreTab(QWidget):
 
     def fill_export_menu(self, menu: QMenu) -> None:
         self.phase.fill_menu(menu.addMenu("Phase space"))
-        self.time.fill_menu(menu.addMenu("Time plot"))
+        self.time.fill_menu(
+            menu.addMenu("Time plot" if self.time.shows_populations else self.side.views.currentText())
+        )
         action(menu, "Animation as GIF…", self.save_film)
         action(menu, "Trajectories as CSV…", self.save_trajectories)
         action(menu, "Equilibria as CSV, LaTeX or Markdown…", self.table.save)
+        if (basins := self._bench.long_run.basins.result) is not None:
+            setup = self._bench.setup
+            action(
+                menu,
+                "Basins as CSV…",
+                lambda: save_table(
+                    self._bench, self, "basins", lambda: Table(*grid_rows(setup, basins.grid))
+                ),
+            )
 
     def save_film(self) -> None:
         if self.phase.phase and (path := ask_to_write(self, "Save animation", "animation", {".gif": "GIF"})):
@@ -80,34 +100,14 @@ class ExploreTab(QWidget):
         )
         save_table(self._bench, self, "trajectories", lambda: Table(*trajectory_rows(setup, times)))
 
-    def _redraw(self) -> None:
+    def display(self) -> None:
         portrait = self._bench.explorer.portrait
-        assert portrait is not None
+        if portrait is None or not self.isVisible():
+            return
         setup, failures = portrait.setup, portrait.runs.failures
-        self.beside.offer(
-            [
-                ("Over time", "time"),
-                *[("Drift of the conserved quantity", "drift")] * bool(setup.model.conserved),
-            ]
-        )
-        self.beside.display(setup.view.beside)
         run = setup.selected if setup.selected in failures else next(iter(failures), None)
         which = f"Trajectory {run + 1}: " if run is not None and len(setup.starts) > 1 else ""
         say(self.problem, "" if run is None else which + failures[run].message)
+        self.basin_progress.setVisible(setup.view.basins)
         self.phase.redraw()
         self.time.redraw()
-
-    def _phase_figure(self, phase: PhaseFigure) -> Figure:
-        near, view = self._bench.explorer.neighbourhood, phase.setup.view
-        if near is None or not view.equilibria:
-            return phase.figure()
-        return phase.figure(over=phase.highlight(near.point, near.eigenvectors if view.eigenvectors else ()))
-
-    def _second_figure(self, portrait: Portrait) -> Figure:
-        if portrait.setup.view.beside == "time":
-            return time_figure(portrait, self._bench.setup)
-        return (
-            message_figure("The model declares no conserved quantity.")
-            if portrait.drift is None
-            else drift_figure(portrait)
-        )

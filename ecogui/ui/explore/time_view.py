@@ -11,9 +11,8 @@ from ecogui.model.numbers import short_text
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
 from ecogui.ui.explore.phase_figure import line_width
-from ecogui.ui.explore.phase_view import join_gestures
 from ecogui.ui.plot.figure import Axis, Dots, Figure, Key, Lines, Mark, Rule, Text
-from ecogui.ui.plot.plot import Plot
+from ecogui.ui.plot.plot import Plot, join_gestures
 
 
 def species_keys(setup: Setup) -> list[Key]:

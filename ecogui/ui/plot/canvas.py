@@ -33,6 +33,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
         self.layer = Layer(self.box, self.view)
         self.heading = Heading(self.plotItem)
         self._fixed = fixed
+        self._least_digits = 0
         self._arranged: tuple[object, ...] = ()
 
         small = self.font()
@@ -76,6 +77,16 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
             self.layer.moving = marks
             self.layer.update()
 
+    def align_with(self, other: "Canvas") -> None:
+        """Give both the same room for tick labels, so that their horizontal axes line up."""
+        self._least_digits = other._least_digits = max(canvas._tick_digits() for canvas in (self, other))
+        self._arrange()
+        other._arrange()
+
+    def _tick_digits(self) -> int:
+        axis = self.figure.y
+        return max([5, *map(len, tick_texts(round_values(*_range(axis), 10, axis.log), axis.log))])
+
     def reset_view(self) -> None:
         wanted = [list(_range(self.figure.x)), list(_range(self.figure.y))]
         if wanted != self.box.targetRange():
@@ -114,8 +125,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
         figure = self.figure
         axes = (figure.x, figure.y)
         words = f"{figure.caption} {figure.hint}".strip()
-        ticks = tick_texts(round_values(*_range(figure.y), 10, figure.y.log), figure.y.log)
-        digits = max([5, *map(len, ticks)])
+        digits = max(self._tick_digits(), self._least_digits)
         wanted = (
             digits,
             [(a.label, a.log) for a in axes],

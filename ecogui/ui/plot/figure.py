@@ -117,6 +117,7 @@ class Key:
     fill: Fill = "solid"
     dashed: bool = False
     strength: float = 1.0
+    width: float = 2.4
 
 
 @dataclass(frozen=True, eq=False)

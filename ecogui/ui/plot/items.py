@@ -151,7 +151,7 @@ class Heading(QGraphicsWidget):
         for key, place in self._placed:
             colour = self.theme.colour(key.colour, key.strength)
             if key.shape is None:
-                painter.setPen(stroke(colour, 2.4, key.dashed))
+                painter.setPen(stroke(colour, key.width, key.dashed))
                 painter.drawLine(QLineF(place + QPointF(1, 0), place + QPointF(_SWATCH - 5, 0)))
             else:
                 draw_marker(

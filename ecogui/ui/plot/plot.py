@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu
 
@@ -18,6 +18,7 @@ from ecogui.ui.widgets import action
 Drag = Callable[[Floats], object]
 
 _CLICK_REACH = 4.0  # pixels that the mouse may slip during a click
+_WHEEL_REST = 350  # milliseconds after which a turn of the wheel is one step of undo
 _WHEEL_STEP = 1.0015  # of zoom, for an eighth of a degree
 
 
@@ -125,3 +126,20 @@ class Plot(Canvas):
         if not self.figure.scene and resolved.all() and (np.abs(ranges) <= bounds).all():
             self.box.setRange(xRange=ranges[0].tolist(), yRange=ranges[1].tolist(), padding=0)
             self.navigated.emit()
+
+
+def join_gestures(plot: Plot, bench: Workbench) -> Callable[[], None]:
+    """Make each drag of the plot one step of undo. Call the result before an edit that a wheel may cause."""
+    controller = bench.controller
+    rest = QTimer(plot, singleShot=True, interval=_WHEEL_REST)
+    rest.timeout.connect(controller.end_drag)
+    plot.drag_started.connect(rest.stop)
+    plot.drag_started.connect(controller.begin_drag)
+    plot.drag_ended.connect(controller.end_drag)
+
+    def wheel_turned() -> None:
+        if rest.isActive() or not controller.dragging:
+            controller.begin_drag()
+            rest.start()
+
+    return wheel_turned

@@ -1,0 +1,112 @@
+"""What Explore computes in the background: the verdict, its evidence, basins and tipping points."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import QObject
+
+from ecogui.analysis.bifurcation.equilibrium_branches import equilibrium_diagram
+from ecogui.analysis.bifurcation.results import Bifurcation
+from ecogui.analysis.evidence import Evidence, gather
+from ecogui.analysis.maps import Basins, basins
+from ecogui.analysis.portrait import shown
+from ecogui.analysis.survey import Fate
+from ecogui.analysis.verdict import Verdict, judge
+from ecogui.control.controller import Controller
+from ecogui.control.explorer import Explorer
+from ecogui.control.follower import Follower
+from ecogui.model.setup import Setup
+from ecogui.solver.cancel import Cancel
+
+EVIDENCE_VIEWS = ("power", "section", "maxima", "separation")
+_LONGER, _MOST_EFFORT = 4, 256
+_BASIN_CELLS = 128
+_MOST_MARKED_SLIDERS = 24
+_MOST_MARKED_SPECIES = 6
+
+TippingPoints = dict[str, list[Bifurcation]]
+
+
+class LongRun(QObject):
+    def __init__(self, controller: Controller, explorer: Explorer) -> None:
+        super().__init__(controller)
+        self._controller, self._explorer = controller, explorer
+        self._effort: tuple[object, int] = (None, 1)
+        self.verdict: Follower[Verdict] = Follower(
+            controller, Setup.trajectory_inputs, self._judge, active=False
+        )
+        self.evidence: Follower[Evidence] = Follower(controller, self._evidence_inputs, self._gather, rest=0)
+        self.basins: Follower[Basins] = Follower(controller, self._basin_inputs, self._basins)
+        self.tipping: Follower[TippingPoints] = Follower(
+            controller, self._tipping_inputs, self._tipping, False, rest=500
+        )
+        self.verdict.changed.connect(self._verdict_changed)
+        explorer.drawn.connect(self._portrait_drawn)
+
+    @property
+    def can_run_longer(self) -> bool:
+        verdict = self.verdict.result
+        return (
+            verdict is not None
+            and verdict.kind is Fate.UNDECIDED
+            and self._effort_for(verdict.setup) < _MOST_EFFORT
+        )
+
+    def run_longer(self) -> None:
+        setup = self._controller.setup
+        self._effort = (setup.trajectory_inputs(), _LONGER * self._effort_for(setup))
+        self.verdict.restart()
+
+    def _effort_for(self, setup: Setup) -> int:
+        return self._effort[1] if self._effort[0] == setup.trajectory_inputs() else 1
+
+    def _portrait_drawn(self) -> None:
+        """Nothing here starts before the first portrait, and basins wait for the axes."""
+        self.verdict.set_active(True)
+        self.tipping.set_active(True)
+        self.basins.refresh()
+
+    def _verdict_changed(self) -> None:
+        self.evidence.refresh()
+        if (verdict := self.verdict.result) is not None:
+            self._explorer.skip_to(verdict.transient)
+
+    def _judge(self, setup: Setup, cancel: Cancel) -> list[Verdict]:
+        return [judge(setup, self._effort_for(setup), cancel)]
+
+    def _evidence_inputs(self, setup: Setup) -> object:
+        verdict = self.verdict.result
+        wanted = verdict is not None and verdict.kind < Fate.UNBOUNDED and setup.view.beside in EVIDENCE_VIEWS
+        return (verdict, setup.watched) if wanted else None
+
+    def _gather(self, setup: Setup, cancel: Cancel) -> list[Evidence]:
+        verdict = self.verdict.result
+        return [gather(verdict, setup.model.variables.index(setup.watched), cancel)] if verdict else []
+
+    def _basin_inputs(self, setup: Setup) -> object:
+        portrait = self._explorer.portrait
+        if not (
+            setup.view.basins and len(setup.axes) == 2 and portrait and portrait.setup.model == setup.model
+        ):
+            return None
+        hidden = [value for name, value in setup.start.items() if name not in setup.axes]
+        limits = portrait.limits(setup)[shown(setup)].tolist()
+        return (setup.model, setup.parameters, hidden, setup.axes, limits, portrait.setup.view.log_phase)
+
+    def _basins(self, setup: Setup, cancel: Cancel) -> Iterator[Basins]:
+        portrait = self._explorer.portrait
+        if portrait and (portrait.setup.model, portrait.setup.view.log_phase) == (
+            setup.model,
+            setup.view.log_phase,
+        ):
+            yield from basins(setup, portrait.limits(setup)[shown(setup)], _BASIN_CELLS, cancel)
+
+    def _tipping_inputs(self, setup: Setup) -> object:
+        small = len(setup.model.variables) <= _MOST_MARKED_SPECIES
+        return (setup.model, setup.parameters) if setup.view.tipping_points and small else None
+
+    def _tipping(self, setup: Setup, cancel: Cancel) -> Iterator[TippingPoints]:
+        found: TippingPoints = {}
+        for name in setup.model.leading_parameters[:_MOST_MARKED_SLIDERS]:
+            diagram, _ = equilibrium_diagram(setup, name, *setup.slider_range(name), cancel)
+            found = found | {name: [point for point in diagram.points if point.tipping]}
+            yield found

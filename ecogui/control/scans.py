@@ -1,0 +1,84 @@
+"""The jobs of the Sweep and Map tabs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from ecogui.analysis.bifurcation.curves import Curves, bifurcation_curves
+from ecogui.analysis.bifurcation.diagram import diagrams
+from ecogui.analysis.bifurcation.results import Diagram
+from ecogui.analysis.maps import GridResult, grid_survey
+from ecogui.analysis.sweep import SweepResult, sweep
+from ecogui.control.controller import Controller
+from ecogui.control.follower import Follower
+from ecogui.model.setup import Setup
+from ecogui.solver.cancel import Cancel
+
+
+def _apart_from(setup: Setup, names: Iterable[str]) -> tuple[object, ...]:
+    """A scan does not depend on where the sliders of its own parameters stand."""
+    fixed = {name: value for name, value in setup.parameters.items() if name not in names}
+    return (setup.model, fixed, setup.start, setup.duration, setup.solver.tolerance)
+
+
+class SweepJobs(QObject):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self.orbits: Follower[SweepResult] = Follower(controller, self._orbit_inputs, self._orbits, False)
+        self.close_up: Follower[SweepResult] = Follower(
+            controller, self._close_up_inputs, self._close_up, False
+        )
+        self.diagram: Follower[Diagram] = Follower(controller, self._diagram_inputs, self._diagram, False)
+        self.all = (self.orbits, self.close_up, self.diagram)
+
+    def _orbit_inputs(self, setup: Setup) -> object:
+        if not (setup.parameters and setup.sweep.orbits):
+            return None
+        return (_apart_from(setup, setup.swept[:1]), setup.swept, setup.sweep.points, setup.sweep.follow)
+
+    def _orbits(self, setup: Setup, cancel: Cancel) -> Iterable[SweepResult]:
+        return sweep(setup, *setup.swept, cancel)
+
+    def _close_up_inputs(self, setup: Setup) -> object:
+        whole = self._orbit_inputs(setup)
+        return (whole, setup.sweep.zoom) if whole and setup.sweep.zoom and not setup.sweep.follow else None
+
+    def _close_up(self, setup: Setup, cancel: Cancel) -> Iterable[SweepResult]:
+        assert setup.sweep.zoom is not None
+        return sweep(setup, setup.swept[0], *setup.sweep.zoom, cancel)
+
+    def _diagram_inputs(self, setup: Setup) -> object:
+        if not (setup.parameters and (setup.sweep.equilibria or setup.sweep.cycles)):
+            return None
+        return (_apart_from(setup, setup.swept[:1]), setup.swept, setup.sweep.cycles)
+
+    def _diagram(self, setup: Setup, cancel: Cancel) -> Iterable[Diagram]:
+        return diagrams(setup, *setup.swept, cancel, setup.sweep.cycles)
+
+
+class MapJobs(QObject):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self.grid: Follower[GridResult] = Follower(controller, self._grid_inputs, self._grid, False)
+        self.curves: Follower[Curves] = Follower(controller, self._curve_inputs, self._curves, False)
+        self.all = (self.grid, self.curves)
+
+    def _inputs(self, setup: Setup) -> object:
+        return (
+            (_apart_from(setup, setup.mapped), list(setup.mapped.items())) if len(setup.mapped) == 2 else None
+        )
+
+    def _grid_inputs(self, setup: Setup) -> object:
+        return self._inputs(setup) and (self._inputs(setup), setup.map.cells)
+
+    def _grid(self, setup: Setup, cancel: Cancel) -> Iterable[GridResult]:
+        return grid_survey(
+            setup, tuple(setup.mapped), np.array(list(setup.mapped.values())), setup.map.cells, cancel
+        )
+
+    def _curve_inputs(self, setup: Setup) -> object:
+        return self._inputs(setup) if setup.map.curves else None
+
+    def _curves(self, setup: Setup, cancel: Cancel) -> Iterable[Curves]:
+        return bifurcation_curves(setup, setup.mapped, cancel)

@@ -1,0 +1,197 @@
+"""A table file as rows of cells: CSV and its relatives, or an Excel workbook."""
+
+import csv
+import datetime
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from ecogui.files.disk import decode, read_bytes
+from ecogui.model.errors import InputError
+
+MOST_MEGABYTES = 20
+MOST_ROWS = 100_000
+MOST_COLUMNS = 200
+
+Cell = str | float | datetime.datetime
+Line = tuple[int, list[Cell]]  # its number in the file, and its cells
+
+_SEPARATORS = ("\t", ";", ",", "|", " ", "")
+_GLANCE = 200  # lines from which the separator is chosen
+_VALUE = re.compile(r"[-+−]?(\d|[.,]\d)[\d.,'’:/ \xa0\u202f\u2009TZ+-]*([eE][-+−]?\d+)?")
+_MISSING = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "<na>",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "n.d.",
+    "missing",
+    "-",
+    "–",
+    "—",
+    "--",
+    ".",
+    "?",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The part of a file that is the table. Every row is as wide as the header."""
+
+    header: list[str]
+    lines: list[Line]
+    separator: str  # "" for a workbook or a single column
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _MISSING
+
+
+def is_value(cell: Cell) -> bool:
+    return not isinstance(cell, str) or _VALUE.fullmatch(cell) is not None
+
+
+def read_sheet(path: Path) -> Sheet:
+    data = read_bytes(path, MOST_MEGABYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("It is in Excel's old format, or has a password. Save it as .xlsx or .csv.")
+    return _workbook(data) if data.startswith(b"PK\x03\x04") else text_sheet(decode(data))
+
+
+def text_sheet(text: str) -> Sheet:
+    if len(text) > MOST_MEGABYTES * 2**20 or text.count("\n") > 2 * MOST_ROWS:
+        raise InputError(f"It is past the limit of {MOST_ROWS:,} rows and {MOST_MEGABYTES} MB.")
+    lines = [line + "\n" for line in text.splitlines()]
+
+    def score(separator: str) -> float:
+        try:
+            sheet = _table(_split(lines[:_GLANCE], separator), separator, strict=False)
+        except InputError:
+            return -1.0
+        cells = [cell for _, row in sheet.lines for cell in row if not is_missing(cell)]
+        too_wide = sum(len(row) > len(sheet.header) for _, row in sheet.lines)
+        return sum(map(is_value, cells)) * (1 - 0.99 * too_wide / len(sheet.lines))
+
+    separator = max(_SEPARATORS, key=score)
+    return _table(_split(lines, separator), separator)
+
+
+def _split(lines: list[str], separator: str) -> list[Line]:
+    if separator == " ":
+        lines = [" ".join(line.split()) for line in lines]
+    # A comment may hold a lone quotation mark, which would swallow the lines after it.
+    lines = [line.replace('"', "") if line.startswith("#") else line for line in lines]
+    reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
+    try:
+        return [(reader.line_num, [_trimmed(cell) for cell in row]) for row in reader]
+    except csv.Error:
+        raise InputError(
+            f"Line {reader.line_num} has a cell that is too long. Is a quotation mark left open?"
+        ) from None
+
+
+def _trimmed(text: str) -> str:
+    return " ".join(text.replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def _workbook(data: bytes) -> Sheet:
+    import openpyxl
+
+    def cell(value: object) -> Cell:
+        if isinstance(value, datetime.datetime):
+            return value
+        return (
+            float(value)
+            if isinstance(value, int | float) and not isinstance(value, bool)
+            else _trimmed(str(value or ""))
+        )
+
+    try:
+        if (
+            sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            > 3 * MOST_MEGABYTES * 2**20
+        ):
+            raise InputError(f"Unpacked, it is larger than the limit of {3 * MOST_MEGABYTES} MB.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            problem = InputError("It has no sheet with a table.")
+            for page in sorted(book.worksheets, key=lambda page: page is not book.active):
+                page.reset_dimensions()
+                rows = itertools.islice(page.iter_rows(values_only=True), 2 * MOST_ROWS)
+                try:
+                    return _table(
+                        [(k, list(map(cell, row[: 2 * MOST_COLUMNS]))) for k, row in enumerate(rows, 1)], ""
+                    )
+                except _NoTable as error:
+                    problem = error
+        raise problem
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no one error for a damaged file
+        raise InputError(f"It cannot be read as an .xlsx workbook: {error}.") from None
+
+
+class _NoTable(InputError):
+    pass
+
+
+def _table(lines: list[Line], separator: str, strict: bool = True) -> Sheet:
+    """Find the header, and drop titles, comments, empty rows, repeated headers and notes below."""
+    lines = [
+        (number, row[: max(k for k, c in enumerate(row, 1) if c != "")])
+        for number, row in lines
+        if any(c != "" for c in row)
+    ]
+    comments = [
+        line for line in lines if str(line[1][0]).startswith(("#", "%", "//")) and not is_missing(line[1][0])
+    ]
+    skipped = {number for number, _ in comments}
+    body = [line for line in lines if line[0] not in skipped]
+    counts = [sum(map(is_value, row)) for _, row in body]
+    usual = sorted(filter(None, counts))[sum(map(bool, counts)) // 2] if any(counts) else 0
+    if not usual:
+        raise _NoTable("It holds no rows of numbers.")
+
+    # The header is the last line of words before the first full row of numbers.
+    first = next(k for k, count in enumerate(counts) if count >= usual)
+    width = len(body[first][1])
+    words = [k for k in range(first) if not counts[k] and not all(map(_is_unit, body[k][1]))]
+    wide = [k for k in words if len(body[k][1]) >= width] or words
+    commented = [row for number, row in comments if number < body[first][0] and len(row) >= width]
+    if wide:
+        header, rest = body[wide[-1]][1], body[wide[-1] + 1 :]
+    elif commented:  # as NumPy writes it
+        header, rest = [str(commented[-1][0]).lstrip("#%/ "), *commented[-1][1:]][-width:], body[first:]
+    else:
+        raise _NoTable(f"Line {body[first][0]} has numbers, but no line above it names the columns.")
+
+    rows = [(number, row) for number, row in rest if row != header and not all(map(_is_unit, row))]
+    while len(rows) > 1 and len(header) > 1 and not any(map(is_value, rows[-1][1])):
+        rows.pop()
+    if len(rows) > MOST_ROWS or len(header) > MOST_COLUMNS:
+        raise InputError(f"It is past the limit of {MOST_ROWS:,} rows and {MOST_COLUMNS} columns.")
+    for number, row in rows:
+        if strict and len(row) > len(header):
+            raise InputError(
+                f"Line {number} has {len(row)} cells, but the header has {len(header)}. Is a "
+                "comma both separator and decimal mark?"
+            )
+        row += [""] * (len(header) - len(row))
+    return Sheet([str(name) for name in header], rows, separator)
+
+
+def _is_unit(cell: Cell) -> bool:
+    """An empty cell, a unit in brackets, or the rule under a Markdown header."""
+    return isinstance(cell, str) and re.fullmatch(r"|\(.*\)|\[.*\]|:?-{3,}:?", cell) is not None

@@ -1,0 +1,54 @@
+"""What background jobs and the selection add to phase space."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ecogui.analysis.maps import Basins
+from ecogui.control.workbench import Workbench
+from ecogui.ui.explore.phase_figure import PhaseFigure
+from ecogui.ui.plot.figure import Cells, Figure, Key, Lines, Mark, Text
+
+_BASIN_STRENGTH = 0.22
+
+
+def compose(bench: Workbench, phase: PhaseFigure) -> Figure:
+    view, long_run = phase.setup.view, bench.long_run
+    under: list[Mark] = []
+    over: list[Mark] = []
+    legend: list[Key] = []
+    paper_legend: list[Key] = []
+
+    verdict = long_run.verdict.result
+    if (
+        view.cycle
+        and verdict
+        and verdict.cycle
+        and verdict.setup.trajectory_inputs() == phase.setup.trajectory_inputs()
+    ):
+        over.append(Lines(phase.coordinates(verdict.cycle.states), "ink", 2.4))
+        paper_legend.append(Key("cycle", "ink"))
+
+    near = bench.explorer.neighbourhood
+    if near is not None and view.equilibria:
+        over += phase.highlight(near.point, near.eigenvectors if view.eigenvectors else ())
+
+    basins = long_run.basins.result
+    if basins is not None and phase.camera is None and basins.grid.names == phase.setup.axes:
+        under, legend = _basins(basins, phase.setup.model.variables)
+
+    figure = phase.figure(under, over, paper_legend)
+    return replace(figure, legend=[*figure.legend, *legend])
+
+
+def _basins(basins: Basins, variables: tuple[str, ...]) -> tuple[list[Mark], list[Key]]:
+    if not basins.attractors:
+        words = "There are no separate basins: almost every start has an end of its own."
+        return [Text((0.5, 0.995), words, anchor=(0.5, 1), boxed=True, in_view=True)], []
+    colours = list(range(len(variables), len(variables) + len(basins.attractors)))
+    indices = np.append(basins.labels, -1)[basins.grid.source]
+    keys = [
+        Key(words, colour, "square", strength=2 * _BASIN_STRENGTH)
+        for words, colour in zip(basins.attractors, colours, strict=True)
+    ]
+    return [Cells(indices, colours, basins.grid.limits, _BASIN_STRENGTH)], keys

@@ -1,0 +1,74 @@
+"""The verdict on the selected trajectory, and the measurements behind it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from ecogui.control.workbench import Workbench
+from ecogui.files.tables import Table
+from ecogui.ui.file_dialogs import save_table
+from ecogui.ui.job_bar import JobBar
+from ecogui.ui.table_view import Row, TableView
+from ecogui.ui.widgets import Card, Words, button, column, label, row, tool
+
+
+class VerdictPanel(Card):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, self._job = bench, bench.long_run.verdict
+        self.details: Measurements | None = None
+        self.title = label("In the long run", "heading")
+        self.sentence = Words("Verdict", 3)
+        self.longer = tool(
+            "Run longer", "Follow the trajectory four times as long", bench.long_run.run_longer
+        )
+        self.more = tool("Details…", "Ranges, period, multipliers and exponents", self._open)
+        self.progress = JobBar([self._job], 40)
+        self.arrange(
+            row(self.title, None, self.progress, self.longer, self.more, spacing=0), (self.sentence, 1)
+        )
+        self._job.changed.connect(self._display)
+        self._display()
+
+    def _open(self) -> None:
+        self.details = self.details or Measurements(self._bench, self)
+        self.details.show()
+        self.details.raise_()
+        self._display()
+
+    def _display(self) -> None:
+        verdict = self._job.result
+        self.longer.setVisible(self._bench.long_run.can_run_longer)
+        self.progress.setVisible(not self._bench.long_run.can_run_longer)
+        waiting = self._job.problem or ("Cancelled." if self._job.stopped else "Measuring…")
+        self.sentence.say(verdict.sentence if verdict else waiting, "ink" if verdict else "muted")
+        if self.details is not None and self.details.isVisible():
+            self.details.facts.setText(
+                "\n".join([verdict.sentence, *verdict.facts()]) if verdict else waiting
+            )
+            header, rows = verdict.range_rows() if verdict else ([], [])
+            self.details.ranges.fill(header, [Row(cells) for cells in rows])
+
+
+class Measurements(QWidget):
+    def __init__(self, bench: Workbench, parent: QWidget) -> None:
+        super().__init__(parent, Qt.WindowType.Tool)
+        self.setWindowTitle("The long run of the selected trajectory")
+        self.resize(520, 340)
+        self.facts = label(wrap=True)
+        self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.ranges = TableView("Ranges")
+
+        def save() -> None:
+            table = Table(self.ranges.header, [line.cells for line in self.ranges.rows])
+            save_table(bench, self, "long run", lambda: table, formatted=True)
+
+        self.setLayout(
+            column(
+                Card(
+                    self.facts,
+                    (self.ranges, 1),
+                    row(None, button("Save table…", "As CSV, LaTeX or Markdown", save)),
+                ),
+                margin=8,
+            )
+        )

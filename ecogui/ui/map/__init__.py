@@ -1,0 +1,1 @@
+"""The Map tab: two parameters."""

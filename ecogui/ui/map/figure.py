@@ -1,0 +1,115 @@
+"""The map of two parameters as a figure."""
+
+import itertools
+
+import numpy as np
+
+from ecogui.analysis.bifurcation import results
+from ecogui.analysis.bifurcation.curves import CUSP, Curves
+from ecogui.analysis.equilibria import meaning
+from ecogui.analysis.maps import GridResult
+from ecogui.analysis.survey import Fate, Survey
+from ecogui.model.numbers import short_text
+from ecogui.model.setup import Setup
+from ecogui.solver.arrays import Floats, Integers
+from ecogui.ui.plot.figure import Axis, Cells, Dots, Figure, Key, Lines, Mark
+from ecogui.ui.theme import Colour
+
+COLOURINGS = {
+    "fate": "by fate",
+    "survivors": "by survivors",
+    "period": "by period",
+    "exponent": "by exponent",
+}
+
+_FATES: dict[Fate, Colour] = {
+    Fate.EQUILIBRIUM: 5,
+    Fate.CYCLE: 2,
+    Fate.QUASIPERIODIC: 4,
+    Fate.CHAOS: 0,
+    Fate.UNBOUNDED: 3,
+    Fate.UNDECIDED: "line",
+    Fate.FAILED: "muted",
+}
+_RISING = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983")  # viridis
+_DIVERGING = (
+    "#2166ac",
+    "#67a9cf",
+    "#d1e5f0",
+    "#bbbbbb",
+    "#fddbc7",
+    "#ef8a62",
+    "#b2182b",
+)  # ColorBrewer's RdBu
+_CURVES = {results.FOLD: (2.6, False), results.HOPF: (1.8, True), results.BRANCH_POINT: (1.2, False)}
+_STRENGTH = 0.7
+_MOST_COMMUNITIES = 12
+
+Colouring = tuple[Integers, list[tuple[str, Colour]]]  # each run's class or -1, and the classes
+
+
+def map_figure(setup: Setup, grid: GridResult | None, curves: Curves | None) -> Figure:
+    marks: list[Mark] = []
+    legend: list[Key] = []
+    if grid is not None:
+        labels, classes = _colouring(setup, grid.found)
+        for fate in (Fate.UNBOUNDED, Fate.UNDECIDED, Fate.FAILED) if setup.map.colour != "fate" else ():
+            labels = np.where(grid.found.fate == fate, len(classes), labels)
+            classes.append((fate.word, "ink" if fate is Fate.UNBOUNDED else _FATES[fate]))
+        marks.append(
+            Cells(
+                np.append(labels, -1)[grid.source], [colour for _, colour in classes], grid.limits, _STRENGTH
+            )
+        )
+        legend = [
+            Key(words, colour, "square", strength=_STRENGTH)
+            for k, (words, colour) in enumerate(classes)
+            if k in labels
+        ]
+
+    for kind, points in curves.lines if curves else ():
+        marks.append(Lines(points, "ink", _CURVES[kind][0], dashed=_CURVES[kind][1]))
+        legend.append(
+            Key(kind.replace("hopf", "Hopf"), "ink", dashed=_CURVES[kind][1], width=_CURVES[kind][0])
+        )
+    for kind, place in curves.points if curves else ():
+        legend.append(Key(kind, "ink", "triangle" if kind == CUSP else "diamond", "open"))
+        marks.append(Dots(place, "ink", 11, legend[-1].shape or "circle", "open"))
+
+    x, y = (Axis(setup.model.caption(name), *limits) for name, limits in setup.mapped.items())
+    return Figure(x, y, marks, list(dict.fromkeys(legend)))
+
+
+def _colouring(setup: Setup, found: Survey) -> Colouring:
+    match setup.map.colour:
+        case "survivors":
+            communities, labels, counts = np.unique(
+                found.gone, axis=0, return_inverse=True, return_counts=True
+            )
+            order = np.sort(np.argsort(-counts)[:_MOST_COMMUNITIES])
+            classes: list[tuple[str, Colour]] = [
+                (meaning(setup.model, list(~communities[c])), k + 2) for k, c in enumerate(order)
+            ]
+            ranks = np.full(len(counts), len(order))
+            ranks[order] = np.arange(len(order))
+            return ranks[labels.ravel()], [*classes, ("others", "path")]
+        case "period":
+            periods = found.period[np.isfinite(found.period)]
+            edges = np.quantile(periods, np.linspace(0, 1, len(_RISING) + 1)) if len(periods) else np.zeros(2)
+            labels, classes = _binned(found.period, edges, _RISING)
+            chaotic = np.isin(found.fate, (Fate.CHAOS, Fate.QUASIPERIODIC))
+            return np.where(chaotic, len(classes), labels), [*classes, ("no period", 0)]
+        case "exponent":
+            values = np.nan_to_num(found.exponent)
+            least, most = min(values.min(), -1e-295), max(values.max(), 1e-295)
+            edges = np.array([least, least / 3, least / 10, -1e-300, 1e-300, most / 3, 2 * most / 3, most])
+            return _binned(found.exponent, edges, _DIVERGING)
+    return found.fate, [(fate.word, _FATES[fate]) for fate in Fate]
+
+
+def _binned(values: Floats, edges: Floats, colours: tuple[str, ...]) -> Colouring:
+    texts = [short_text(edge if abs(edge) > 1e-290 else 0.0, 3) for edge in edges]
+    names = [low if low == high else f"{low} to {high}" for low, high in itertools.pairwise(texts)]
+    return np.where(np.isfinite(values), np.digitize(values, edges[1:-1]), -1), list(
+        zip(names, colours, strict=False)
+    )

@@ -1,0 +1,1 @@
+"""The Sweep tab: one parameter over a range."""

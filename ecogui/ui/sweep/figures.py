@@ -1,0 +1,192 @@
+"""The Sweep tab's two figures: the diagram, and one measure on the same axis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecogui.analysis.bifurcation import results
+from ecogui.analysis.bifurcation.results import Bifurcation, Branch, Diagram
+from ecogui.analysis.survey import Fate
+from ecogui.analysis.sweep import SweepResult
+from ecogui.model.setup import Setup
+from ecogui.solver.arrays import Floats
+from ecogui.ui.explore.time_view import species_keys
+from ecogui.ui.plot.figure import Axis, Dots, Figure, Fill, Key, Lines, Mark, Rule, Shape
+from ecogui.ui.theme import Colour
+
+MEASURES = {
+    "exponent": "largest exponent",
+    "frequency": "mean frequency",
+    "mean": "mean density",
+    "settling": "settling time",
+    "period": "period",
+}
+_AXIS_TITLES = {"settling": "settling time"}
+LOOKS: dict[str, tuple[Shape, Fill]] = {
+    results.FOLD: ("triangle", "solid"),
+    results.BRANCH_POINT: ("square", "solid"),
+    results.HOPF: ("circle", "solid"),
+    results.PERIOD_DOUBLING: ("diamond", "open"),
+    results.CYCLE_FOLD: ("triangle", "open"),
+    results.CYCLE_BRANCH_POINT: ("square", "open"),
+    results.TORUS: ("circle", "open"),
+}
+
+
+def parameter_axis(setup: Setup) -> Axis:
+    name, *limits = setup.swept
+    low, high = setup.sweep.zoom or limits
+    return Axis(setup.model.caption(name), float(low), float(high))
+
+
+def visible_points(setup: Setup, diagram: Diagram | None) -> list[Bifurcation]:
+    wanted = {True: setup.sweep.equilibria, False: setup.sweep.cycles}
+    return [
+        p
+        for p in (diagram.points if diagram else ())
+        if (p.realistic or setup.sweep.unrealistic) and wanted[p.highest is None]
+    ]
+
+
+def point_place(point: Bifurcation, index: int) -> tuple[float, float]:
+    return point.value, float((point.state if point.highest is None else point.highest)[index])
+
+
+def diagram_figure(setup: Setup, orbits: Sequence[SweepResult], diagram: Diagram | None) -> Figure:
+    index = setup.model.variables.index(setup.watched)
+    marks: list[Mark] = []
+    legend: dict[str, Key] = {}
+    heights = [np.zeros(1)] if setup.model.populations else [setup.state_array()[:, index]]
+
+    for result in orbits:
+        for words, colour, strength, points in _orbit_points(result, index):
+            # A followed sweep's two directions differ in size, so that both show under a branch.
+            size = 1.3 if len(points) > 4000 else {"going up": 8.0, "going down": 5.0}.get(words, 2.6)
+            marks.append(Dots(points, colour, size, "circle" if size > 4 else "speck", strength=strength))
+            legend[words] = Key(words, colour, "circle", strength=strength)
+            heights.append(points[:, 1])
+    reach = 3 * max(np.abs(values).max(initial=0) for values in heights) or np.inf
+
+    for branch in diagram.branches if diagram else ():
+        if setup.sweep.equilibria if branch.periods is None else setup.sweep.cycles:
+            marks += _branch_lines(setup, branch, index, legend)
+            shown = (branch.realistic | setup.sweep.unrealistic) & (np.abs(branch.high[:, index]) < reach)
+            if shown.any():  # a branch that runs off to infinity must not set the scale
+                values = np.concatenate([branch.low[shown, index], branch.high[shown, index]])
+                heights.append(
+                    values[np.abs(values) <= 4 * np.quantile(np.abs(values), 0.6)]
+                    if reach == np.inf
+                    else values
+                )
+
+    for point in visible_points(setup, diagram):
+        marks.append(Dots(point_place(point, index), "accent", 9, *LOOKS[point.type]))
+        legend[point.type] = Key(point.type.replace("hopf", "Hopf"), "accent", *LOOKS[point.type])
+    for stop in (
+        stop for stop in (diagram.stops if diagram else ()) if stop.realistic or setup.sweep.unrealistic
+    ):
+        marks.append(Dots((stop.value, stop.state[index]), "warning", 8, "cross"))
+        legend["end"] = Key("end of a branch", "warning", "cross")
+
+    height = Axis.around(setup.model.caption(setup.watched), np.concatenate(heights))
+    for fate, colour in ((Fate.UNDECIDED, "muted"), (Fate.UNBOUNDED, "ink"), (Fate.FAILED, "warning")):
+        values = np.concatenate([np.empty(0), *(r.values[r.found.fate == fate] for r in orbits)])
+        if len(values):
+            place = height.low + 0.015 * (height.high - height.low)
+            marks.append(Dots(np.column_stack([values, np.full(len(values), place)]), colour, 4, "speck"))
+            legend[fate.word] = Key(fate.word, colour, "square")
+    return Figure(parameter_axis(setup), height, marks, list(legend.values()))
+
+
+def _orbit_points(result: SweepResult, index: int) -> list[tuple[str, Colour, float, Floats]]:
+    def points(rows: np.ndarray, kinds: list[int]) -> Floats:
+        turns = (
+            result.found.turns[rows, index][:, kinds].reshape(np.count_nonzero(rows), -1)
+            if rows.any()
+            else np.empty((0, 1))
+        )
+        which, _ = np.nonzero(np.isfinite(turns))
+        return np.column_stack([result.values[rows][which], turns[np.isfinite(turns)]])
+
+    if result.direction.any():
+        return [
+            ("going up", index, 1.0, points(result.direction > 0, [0, 1])),
+            ("going down", 5, 1.0, points(result.direction < 0, [0, 1])),
+        ]
+    return [
+        ("minima", index, 0.45, points(result.direction == 0, [1])),
+        ("maxima", index, 1.0, points(result.direction == 0, [0])),
+    ]
+
+
+def _branch_lines(setup: Setup, branch: Branch, index: int, legend: dict[str, Key]) -> list[Mark]:
+    kind, colour = ("equilibrium", "ink") if branch.periods is None else ("cycle", "path")
+    marks: list[Mark] = []
+    for realistic in (True, False) if setup.sweep.unrealistic else (True,):
+        for stable in (False, True):
+            part = (branch.stable == stable) & (branch.realistic == realistic)
+            if not part.any():
+                continue
+            part[1:] |= part[:-1] & (
+                branch.realistic[1:] == realistic
+            )  # on to the next point, so that parts join
+            for values in (branch.high,) if branch.periods is None else (branch.low, branch.high):
+                points = np.column_stack([branch.values, np.where(part, values[:, index], np.nan)])
+                marks.append(
+                    Lines(
+                        points, colour, 2.0 if stable else 1.2, 1.0 if realistic else 0.35, dashed=not stable
+                    )
+                )
+            words = f"{'stable' if stable else 'unstable'} {kind}" if realistic else "unrealistic"
+            legend[words] = Key(words, colour, dashed=not stable, strength=1.0 if realistic else 0.35)
+    return marks
+
+
+def measure_figure(setup: Setup, orbits: Sequence[SweepResult], diagram: Diagram | None) -> Figure:
+    measure = setup.sweep.measure
+    marks: list[Mark] = [Rule(1, 0.0)]
+    heights = [np.zeros(1)]
+    if measure == "period":
+        cycles = [(b, b.periods) for b in (diagram.branches if diagram else ()) if b.periods is not None]
+        for branch, periods in cycles:
+            marks += _branch_lines(
+                setup,
+                Branch(
+                    branch.values,
+                    periods[:, None],
+                    periods[:, None],
+                    branch.stable,
+                    branch.realistic,
+                    periods,
+                ),
+                0,
+                {},
+            )
+            heights.append(periods)
+
+    for result in orbits:
+        found = result.found
+        table = {
+            "exponent": found.exponent,
+            "frequency": found.frequency,
+            "mean": found.mean,
+            "settling": result.settling,
+            "period": found.period,
+        }
+        for index, values in enumerate(table[measure].reshape(len(result.values), -1).T):
+            marks.append(
+                Dots(
+                    np.column_stack([result.values, values]),
+                    index if measure == "mean" else "path",
+                    2.4,
+                    "speck",
+                )
+            )
+            heights.append(values)
+    legend = species_keys(setup) if measure == "mean" else []
+    return Figure(
+        parameter_axis(setup),
+        Axis.around(_AXIS_TITLES.get(measure, measure), np.concatenate(heights)),
+        marks,
+        legend,
+    )

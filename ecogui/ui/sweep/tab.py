@@ -1,0 +1,217 @@
+"""Puts the Sweep tab together."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QMenu
+
+from ecogui.analysis.bifurcation.diagram import branch_rows, point_rows
+from ecogui.analysis.bifurcation.results import Bifurcation
+from ecogui.analysis.sweep import sweep_rows
+from ecogui.control.scans import SweepJobs
+from ecogui.control.workbench import Workbench
+from ecogui.files.tables import Table
+from ecogui.model.numbers import rounded_within
+from ecogui.model.setup import Range
+from ecogui.solver.arrays import Floats
+from ecogui.ui.file_dialogs import save_table
+from ecogui.ui.job_bar import JobBar
+from ecogui.ui.plot import export
+from ecogui.ui.plot.figure import Rule, message_figure
+from ecogui.ui.plot.pixels import nearest
+from ecogui.ui.plot.plot import Plot, join_gestures
+from ecogui.ui.range_picker import RangePicker
+from ecogui.ui.sweep import figures
+from ecogui.ui.tab import Tab
+from ecogui.ui.table_view import Row, TableView
+from ecogui.ui.widgets import Card, Choice, action, column, label, row, say, split, tool
+
+_SWITCHES = {
+    "orbits": "&Orbit diagram",
+    "follow": "Start each point from the one &before",
+    "equilibria": "Branches of &equilibria",
+    "cycles": "Branches of &cycles",
+    "unrealistic": "&Unrealistic branches",
+}
+_POINTS = (100, 400, 600, 1500, 4000)
+
+
+class SweepTab(Tab):
+    def __init__(self, bench: Workbench) -> None:
+        self.jobs = SweepJobs(bench.controller)
+        super().__init__(bench, self.jobs.all)
+        self.setAccessibleName("Sweep")
+        self._drawn_for: tuple[object, ...] = ()
+        self._listed: list[Bifurcation] = []
+        self.note = label(role="muted", wrap=True)
+        self.range = RangePicker("Parameter to sweep", self._choose, bench.tell)
+        self.watched = Choice(
+            "Variable shown", lambda name: bench.controller.edit(bench.setup.with_view(watched=name))
+        )
+        self.measure = Choice(
+            "Measure shown below",
+            lambda name: self._set(measure=name),
+            [(w, n) for n, w in figures.MEASURES.items()],
+        )
+        self.progress = JobBar(self.jobs.all, 60)
+        self.plot, self.below = Plot(bench, "Sweep"), Plot(bench, "Measure along the sweep")
+        self.points = TableView("Bifurcations")
+
+        tools = (
+            tool("Show ▾", "Choose what the diagram shows", self._menu()),
+            tool("Fit to view", "Show the whole range", self.fit),
+            self.export_button(),
+        )
+        top = Card(row(self.range, self.watched, None, self.progress, *tools, spacing=2), (self.plot, 1))
+        middle = Card(row(self.measure, None), (self.below, 1))
+        self.setLayout(column(split(True, (top, 55), (middle, 27), (Card((self.points, 1), self.note), 18))))
+
+        self.points.chosen.connect(self._open_row)
+        self._gesture = join_gestures(self.plot, bench)
+        join_gestures(self.below, bench)
+        for plot in (self.plot, self.below):
+            plot.fit = self.fit
+            plot.clicked.connect(partial(self._click, plot))
+            plot.navigated.connect(partial(self._zoom, plot))
+
+    def fit(self) -> None:
+        self._set(zoom=None)
+        self._drawn_for = ()
+        self.display()
+
+    def display(self) -> None:
+        setup = self._bench.setup
+        self.range.setEnabled(bool(setup.parameters))
+        if not setup.parameters:
+            for plot in (self.plot, self.below):
+                plot.present(
+                    message_figure("This model has no parameter to sweep. Add one with Edit ▸ Model.")
+                )
+                plot.animate([])
+            self.points.fill([], [])
+            return
+
+        name, low, high = setup.swept
+        self.range.display(setup.model, name, (low, high))
+        self.watched.offer((setup.model.caption(variable), variable) for variable in setup.model.variables)
+        self.watched.display(setup.watched)
+        self.measure.display(setup.sweep.measure)
+        for field, switch in self.switches.items():
+            switch.setChecked(getattr(setup.sweep, field))
+        self._draw()
+        for plot in (self.plot, self.below):
+            plot.animate([Rule(0, setup.parameters[name], "accent", strength=0.6)])
+
+    def fill_export_menu(self, menu: QMenu) -> None:
+        bench, setup = self._bench, self._bench.setup
+        action(
+            menu,
+            "Save picture…",
+            lambda: export.ask_and_save(bench, self, self.plot.as_seen(), self.below.as_seen()),
+        )
+        action(menu, "Copy picture", lambda: export.copy(self.plot.as_seen(), self.below.as_seen()))
+        if orbits := self.jobs.close_up.result or self.jobs.orbits.result:
+            action(
+                menu,
+                "Sweep as CSV…",
+                lambda: save_table(bench, self, "sweep", lambda: Table(*sweep_rows(setup, orbits))),
+            )
+        if diagram := self.jobs.diagram.result:
+            points = Table(*point_rows(setup, diagram, setup.sweep.unrealistic))
+            action(
+                menu,
+                "Branches as CSV…",
+                lambda: save_table(bench, self, "branches", lambda: Table(*branch_rows(setup, diagram))),
+            )
+            action(
+                menu,
+                "Bifurcations as CSV, LaTeX or Markdown…",
+                lambda: save_table(bench, self, "bifurcations", lambda: points, True),
+            )
+
+    def _menu(self) -> QMenu:
+        menu = QMenu(self)
+        self.switches = {
+            field: action(menu, words, partial(self._switch, field)) for field, words in _SWITCHES.items()
+        }
+        for switch in self.switches.values():
+            switch.setCheckable(True)
+        counts = menu.addMenu("&Points")
+        for count in _POINTS:
+            action(counts, str(count), partial(self._set, points=count))
+        return menu
+
+    def _set(self, **changes: object) -> None:
+        self._bench.controller.edit(self._bench.setup.changed("sweep", **changes))
+
+    def _switch(self, field: str) -> None:
+        self._set(**{field: not getattr(self._bench.setup.sweep, field)})
+
+    def _choose(self, parameter: str, limits: Range | None) -> None:
+        self._set(parameter=parameter, range=limits, zoom=None)
+
+    def _draw(self) -> None:
+        setup, diagram = self._bench.setup, self.jobs.diagram.result
+        orbits = [job.result for job in (self.jobs.orbits, self.jobs.close_up) if job.result is not None]
+        notes = [self.progress.problem, *(diagram.notes if diagram else ())]
+        quiet = (
+            diagram is not None and not self.jobs.diagram.busy and not figures.visible_points(setup, diagram)
+        )
+        say(self.note, " ".join(filter(None, ["No bifurcation was found in this range." * quiet, *notes])))
+        wanted = (setup.model, setup.swept, setup.watched, setup.sweep, orbits, diagram)
+        if wanted == self._drawn_for:
+            return
+
+        # Once the user has zoomed, new results leave the view where it is.
+        zoomed = setup.sweep.zoom is not None and wanted[:3] == self._drawn_for[:3]
+        self._drawn_for = wanted
+        lower = figures.measure_figure(setup, orbits, diagram)
+        self.plot.present(figures.diagram_figure(setup, orbits, diagram), keep_view=zoomed)
+        self.below.present(lower)
+        self.plot.box.setXRange(lower.x.low, lower.x.high, padding=0)
+        self.plot.align_with(self.below)
+
+        self._listed = figures.visible_points(setup, diagram)
+        header, rows = (
+            point_rows(setup, diagram, setup.sweep.unrealistic, self._listed)
+            if diagram
+            else (["Bifurcations"], [])
+        )
+        looks = [(figures.LOOKS[point.type], not point.tipping) for point in self._listed]
+        looks += [(("cross", "solid"), True)] * (len(rows) - len(looks))
+        self.points.fill(header[:3], [Row(cells[:3], *look) for cells, look in zip(rows, looks, strict=True)])
+        self.points.select(None)
+
+    def _zoom(self, plot: Plot) -> None:
+        if self._bench.setup.parameters:
+            self._gesture()
+            self._set(zoom=(plot.as_seen().x.low, plot.as_seen().x.high))
+
+    def _open_row(self, index: int) -> None:
+        if index < len(self._listed):
+            self._open(self._listed[index])
+        else:
+            self.take_to_explore({self._bench.setup.swept[0]: float(self.points.rows[index].cells[1])})
+
+    def _open(self, point: Bifurcation) -> None:
+        setup = self._bench.setup
+        on_cycle = setup.state_of(point.state) if point.highest is not None else {}
+        self._bench.explorer.look_for(point.state)
+        self.take_to_explore({setup.swept[0]: float(f"{point.value:.12g}"), **on_cycle})
+
+    def _click(self, plot: Plot, pixel: Floats) -> None:
+        setup = self._bench.setup
+        if not setup.parameters:
+            return
+        places = [
+            figures.point_place(point, setup.model.variables.index(setup.watched)) for point in self._listed
+        ]
+        if (
+            plot is self.plot
+            and (index := nearest(plot.view().pixels(np.array(places)), pixel, 9)) is not None
+        ):
+            self._open(self._listed[index])
+        else:
+            self.take_to_explore(
+                {setup.swept[0]: rounded_within(plot.point_at(pixel)[0], *plot.view().ranges[0])}
+            )
