@@ -11,6 +11,7 @@ from ecogui.analysis.exact_roots import Root, exact_roots
 from ecogui.analysis.groebner import Budget, OutOfTime, TooHard
 from ecogui.analysis.rational import NotRational, ratios
 from ecogui.analysis.stability import classify, spectra
+from ecogui.model.equations import MOST_ANALYSED
 from ecogui.model.model import Model
 from ecogui.model.numbers import spectrum_text
 from ecogui.solver.arrays import Complexes, Floats
@@ -69,6 +70,10 @@ def find_equilibria(
     system = system_of(model)
     if not system.equations.autonomous:
         return Equilibria((), False, "The equations depend on time, so equilibria are not looked for.")
+    if system.size > MOST_ANALYSED:
+        return Equilibria(
+            (), False, f"With more than {MOST_ANALYSED} variables, equilibria are not looked for."
+        )
 
     scale = typical_sizes(model)
     budget = Budget(time.thread_time() + seconds, cancel)

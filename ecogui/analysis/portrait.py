@@ -74,6 +74,7 @@ class Portrait:
     surface: Floats | None = None  # (k, k, 3)
     edge_flow: EdgeFlow | None = None
     growth: Floats | None = None  # (k, 2): the rate against the value, for one variable
+    outputs: Floats | None = None  # the model's extra quantities along the selected run
     drift: Floats | None = None  # the conserved quantity's relative change along the selected run
 
     @property
@@ -266,6 +267,9 @@ class _Painter:
             ]
             values = values[(values[:, 0] >= 0) | (not setup.model.populations)]
             parts["growth"] = np.hstack([values, system.rates(values, parameters, portrait.span[0])])
+        if setup.model.outputs and view.beside == "outputs":
+            times, states = portrait.runs.run(setup.selected)
+            parts["outputs"] = system.outputs(states, parameters, times)
         if system.conserved is not None and view.beside == "drift":
             times, states = portrait.runs.run(setup.selected)
             quantity = system.conserved(states, parameters, times)[:, 0]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecogui.analysis.equilibria import typical_sizes
+from ecogui.model.equations import MOST_ANALYSED
+from ecogui.model.errors import InputError
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Flags, Floats, Integers
 from ecogui.solver.batch import Batch, Options
@@ -47,6 +49,8 @@ class Windows:
         self, setup: Setup, starts: Floats, parameters: Floats, steps: float, cancel: Cancel
     ) -> None:
         base = system_of(setup.model)
+        if base.size > MOST_ANALYSED:
+            raise InputError(f"The long run is measured for up to {MOST_ANALYSED} variables.")
         self.autonomous = base.equations.autonomous
         self._system, self._size, self._cancel = survey_system(base), base.size, cancel
         self._options = long_run_options(setup, 8 * steps)

@@ -16,7 +16,7 @@ _COMMANDS = {
     "sweep": "the long run across the range of a parameter",
     "bifurcations": "the tipping points in the range of a parameter",
 }
-_SOURCE = "a built-in model's name, or a model or preset file"
+_SOURCE = "a built-in model's name, or a model, preset or .ode file"
 
 
 def parse(argv: list[str]) -> argparse.Namespace:

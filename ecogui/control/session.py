@@ -24,6 +24,8 @@ class Preferences(msgspec.Struct, frozen=True):
     recent: tuple[str, ...] = ()
     geometry: bytes = b""
     tab: str = ""
+    draft: str = ""  # the editor's text, while it is not saved
+    earlier_drafts: tuple[str, ...] = ()
 
 
 def last_setup() -> tuple[Setup, str]:

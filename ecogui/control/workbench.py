@@ -5,7 +5,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from ecogui.control.controller import Controller
 from ecogui.control.errands import Errands
 from ecogui.control.explorer import Explorer
-from ecogui.control.follower import Follower
 from ecogui.control.lane import Lane
 from ecogui.control.library import Library
 from ecogui.control.long_run import LongRun
@@ -13,6 +12,7 @@ from ecogui.control.playback import Playback
 from ecogui.control.session import Session
 from ecogui.files.disk import data_folder
 from ecogui.files.shelf import Shelf
+from ecogui.model.model import Model
 from ecogui.model.setup import Setup
 
 
@@ -31,6 +31,7 @@ class Workbench(QObject):
         self.playback = Playback(self.controller, self.explorer)
         self.long_run = LongRun(self.controller, self.explorer)
         self.presets = Library(Shelf(data_folder() / "presets", Setup), self.errands)
+        self.models = Library(Shelf(data_folder() / "models", Model), self.errands)
 
     @property
     def setup(self) -> Setup:
@@ -38,8 +39,7 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        workers: list[Lane | Follower[object]] = [*self.findChildren(Lane), *self.findChildren(Follower)]
-        return self.errands.busy or any(worker.busy for worker in workers)
+        return any(getattr(part, "busy", False) for part in self.findChildren(QObject))
 
     def tell(self, message: str) -> None:
         self.notice.emit(message, None)

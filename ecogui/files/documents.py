@@ -11,6 +11,7 @@ import msgspec
 import tomli_w
 
 from ecogui.files.disk import decode, read_bytes
+from ecogui.files.ode import read_ode
 from ecogui.model.errors import InputError
 from ecogui.model.model import Model
 from ecogui.model.setup import Setup
@@ -34,7 +35,8 @@ def naming(path: Path) -> Iterator[None]:
 
 def read_document(path: Path) -> Model | Setup:
     with naming(path):
-        return parse_document(decode(read_bytes(path, MOST_MEGABYTES)))
+        text = decode(read_bytes(path, MOST_MEGABYTES))
+        return read_ode(text, path.stem) if path.suffix.lower() == ".ode" else parse_document(text)
 
 
 def parse_document(text: str) -> Model | Setup:

@@ -23,10 +23,11 @@ from ecogui.model.expression import (
 from ecogui.model.model import Model
 from ecogui.model.parser import builtin, canonical, is_name, parse, tokens
 
-MAX_VARIABLES = 50
+MAX_VARIABLES = 250
+MOST_ANALYSED = 60  # variables; a larger model is only simulated
 MAX_PARAMETERS = 1000
-MAX_EXPRESSIONS = 500
-MAX_OPERATIONS = 20_000
+MAX_EXPRESSIONS = 1000
+MAX_OPERATIONS = 50_000
 MAX_CHAIN = 60
 
 #: Names that have a meaning unless the model defines them itself.
@@ -43,6 +44,8 @@ class Equations:
     rates: tuple[Expr, ...]
     populations: bool
     conserved: Expr | None = None
+    outputs: dict[str, Expr] = field(default_factory=dict)
+    names: dict[Expr, str] = field(default_factory=dict)  # of the named expressions
 
     @cached_property
     def leaves(self) -> list[Expr]:
@@ -70,6 +73,7 @@ def equations_of(model: Model) -> Equations:
         tuple(model.parameters),
         model.populations,
         model.conserved,
+        tuple(model.outputs.items()),
     )
 
 
@@ -88,6 +92,7 @@ def _resolve(
     parameters: tuple[str, ...],
     populations: bool,
     conserved: str,
+    outputs: tuple[tuple[str, str], ...],
 ) -> Equations:
     variables = tuple(name for name, _ in rates)
     if not variables:
@@ -109,11 +114,13 @@ def _resolve(
         _check_names(list(arguments))
         scope.definitions[canonical(name)] = (tuple(map(canonical, arguments)), text)
     for name, (arguments, _) in scope.definitions.items():
-        scope.expand(name, tuple(number(1) for _ in arguments))
+        scope.expand(name, tuple(map(variable, range(len(arguments)))))
 
     resolved = tuple(scope.resolve(name, text, {}) for name, text in rates)
     quantity = scope.resolve("the conserved quantity", conserved, {}) if conserved else None
-    return Equations(variables, parameters, resolved, populations, quantity)
+    extra = {name: scope.resolve(name, text, {}) for name, text in outputs}
+    names = {formula: name for (name, args), formula in scope.expanded.items() if not args}
+    return Equations(variables, parameters, resolved, populations, quantity, extra, names)
 
 
 def _check_names(names: list[str]) -> None:

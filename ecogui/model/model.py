@@ -1,15 +1,28 @@
 """A model as its file states it."""
 
 import math
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from ecogui.model.errors import InputError
 
 
 class Record(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """An immutable value that maps onto a TOML table. Its dicts are replaced, never changed."""
+
+
+MetabolicType = Literal["invertebrate", "vertebrate ectotherm", "endotherm"]
+
+
+class Consumer(Record, frozen=True):
+    """A species whose metabolic rate may be worked out from its body."""
+
+    species: str
+    rate: str  # the parameter x
+    ingestion: str  # the parameter y
+    mass: Annotated[float, Meta(ge=1e-18, le=1e18)] = 1.0  # grams
+    type: MetabolicType = "invertebrate"
 
 
 class Model(Record, frozen=True):
@@ -25,11 +38,13 @@ class Model(Record, frozen=True):
     focus: tuple[str, ...] = ()
     conserved: str = ""
     expressions: dict[str, str] = {}
+    outputs: dict[str, str] = {}
     parameters: dict[str, float] = {}
     initial: dict[str, float] = {}
     labels: dict[str, str] = {}
     units: dict[str, str] = {}
     ranges: dict[str, tuple[float, float]] = {}
+    consumers: tuple[Consumer, ...] = ()
     presets: tuple[dict[str, Any], ...] = ()
 
     @property

@@ -4,7 +4,7 @@ import math
 import operator
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from ecogui.model.errors import EquationError
@@ -26,7 +26,6 @@ _TOKEN = re.compile(
     r"|(?P<sign>\*\*|[<>=!]=|.)",
     re.DOTALL,
 )
-_BINDING = {"|": 1, "&": 2, **dict.fromkeys(COMPARISONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
 _UNARY_BINDING = 6
 _ARITHMETIC: dict[str, Callable[..., float]] = {
     "+": operator.add,
@@ -36,6 +35,17 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
     "^": math.pow,
     "neg": operator.neg,
 }
+
+
+@dataclass(frozen=True)
+class Grammar:
+    binding: Mapping[str, int]  # how tightly each operator holds its operands; a leading minus has 6
+    powers_from_right: bool
+
+
+USUAL = Grammar(
+    {"|": 1, "&": 2, **dict.fromkeys(COMPARISONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}, True
+)
 
 
 @dataclass(frozen=True)
@@ -68,11 +78,11 @@ def tokens(text: str) -> Iterator[Token]:
             yield Token(kind, canonical(word).replace("−", "-"), *match.span())
 
 
-def parse(text: str) -> Expr:
+def parse(text: str, grammar: Grammar = USUAL) -> Expr:
     """The formula in `text`, with its names unresolved. Raises EquationError."""
     if len(text) > MAX_LENGTH:
         raise EquationError(f"it is longer than the limit of {MAX_LENGTH:,} characters")
-    return _Parser(text).whole()
+    return _Parser(text, grammar).whole()
 
 
 def builtin(function: str) -> str | None:
@@ -98,9 +108,10 @@ def constant(expression: Expr) -> float | None:
 
 
 class _Parser:
-    """Precedence climbing. `^` binds tighter than a leading minus and groups to the right."""
+    """Precedence climbing."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, grammar: Grammar) -> None:
+        self._grammar = grammar
         self._tokens = [*tokens(text), Token("end", "", max(len(text.rstrip()) - 1, 0), len(text.rstrip()))]
         self._at = 0
         self._depth = 0
@@ -127,12 +138,11 @@ class _Parser:
             raise self._next.error(f"it is nested deeper than the limit of {MAX_NESTING} levels")
 
         left = self._operand()
-        while self._next.kind == "sign" and _BINDING.get(self._next.text, 0) > binding:
+        while self._next.kind == "sign" and self._grammar.binding.get(self._next.text, 0) > binding:
             sign = self._take()
-            if sign.text == "^":
-                left = _power(left, self._formula(_UNARY_BINDING), sign)
-            else:
-                left = node(sign.text, left, self._formula(_BINDING[sign.text]))
+            from_right = sign.text == "^" and self._grammar.powers_from_right
+            right = self._formula(self._grammar.binding[sign.text] - from_right)
+            left = _power(left, right, sign) if sign.text == "^" else node(sign.text, left, right)
 
         self._depth -= 1
         return left

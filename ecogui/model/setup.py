@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from ecogui.model.errors import InputError
-from ecogui.model.model import Model, Record
+from ecogui.model.model import Consumer, Model, Record
 from ecogui.model.numbers import range_holding
 from ecogui.model.parser import canonical
 
@@ -39,7 +39,7 @@ class View(Record, frozen=True):
     axes: tuple[str, ...] = ()  # two or three variables; none for the model's first
     limits: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)  # others are framed to fit
     time_limits: Box | None = None
-    beside: Literal["time", "drift", "power", "section", "maxima", "separation"] = "time"
+    beside: Literal["time", "outputs", "drift", "power", "section", "maxima", "separation"] = "time"
     azimuth: Finite = -125.0
     elevation: Annotated[float, Meta(ge=-90, le=90)] = 22.0
     zoom: Annotated[float, Meta(ge=0.1, le=100)] = 1.0
@@ -101,6 +101,7 @@ class Setup(Record, frozen=True):
     view: View = View()
     sweep: Sweep = Sweep()
     map: Map = Map()
+    bodies: tuple[Consumer, ...] = ()  # in place of the model's consumers
     pins: Annotated[tuple[Pin, ...], Meta(max_length=MAX_PINS)] = ()
 
     @property
@@ -110,6 +111,10 @@ class Setup(Record, frozen=True):
     @property
     def axes(self) -> tuple[str, ...]:
         return self.view.axes or self.model.variables[:3]
+
+    @property
+    def consumers(self) -> tuple[Consumer, ...]:
+        return self.bodies or self.model.consumers
 
     @property
     def watched(self) -> str:

@@ -1,5 +1,6 @@
 """From the tables of a file to a checked model or setup. Every error names the field at fault."""
 
+import contextlib
 import itertools
 import math
 import re
@@ -11,7 +12,7 @@ import numpy as np
 
 from ecogui.model.equations import equations_of
 from ecogui.model.errors import InputError
-from ecogui.model.model import Model
+from ecogui.model.model import Consumer, Model
 from ecogui.model.setup import MAX_STARTS, Setup, Values, default_setup
 
 T = TypeVar("T")
@@ -32,7 +33,7 @@ _PLAIN_WORDS = {
 
 def model_from(table: dict[str, Any]) -> Model:
     table = dict(table)
-    for section in ("equations", "expressions"):
+    for section in ("equations", "expressions", "outputs"):
         if isinstance(table.get(section), dict):
             table[section] = {name: _formula(name, text) for name, text in table[section].items()}
     for section in ("parameters", "initial"):
@@ -50,6 +51,7 @@ def checked_model(model: Model) -> Model:
         if not low < high < math.inf:
             raise InputError(f"The range of {name} must go from a lower number to a higher one.")
     _check_members(model.focus, model.parameters, "focus")
+    _check_consumers(model, model.consumers)
     if not 0 < model.duration <= 1e300:
         raise InputError("duration must be a positive number.")
     return model
@@ -91,6 +93,9 @@ def checked_setup(setup: Setup) -> Setup:
             model.check_value(name, value)
     for start in (*setup.starts, *(pin.start for pin in setup.pins)):
         _check_state(model, start, "starts")
+    if setup.bodies and [body.species for body in setup.bodies] != [c.species for c in model.consumers]:
+        raise InputError("bodies must list the model's consumers.")
+    _check_consumers(model, setup.bodies)
     if not 0 <= setup.selected < len(setup.starts):
         raise InputError(f"selected must be from 0 to {len(setup.starts) - 1}.")
 
@@ -107,6 +112,30 @@ def checked_setup(setup: Setup) -> Setup:
         if not low < high:
             raise InputError(f"The limits of {name} must go from a lower number to a higher one.")
     return setup
+
+
+def with_model(setup: Setup, model: Model) -> Setup:
+    """The setup for an edited model, with every setting that still fits it."""
+    result = default_setup(model)
+    parameters = {name: setup.parameters.get(name, value) for name, value in model.parameters.items()}
+    starts = tuple(
+        {name: start.get(name, model.initial[name]) for name in model.variables} for start in setup.starts
+    )
+    kept = {
+        key: getattr(setup, key)
+        for key in Setup.__struct_fields__
+        if key not in ("model", "name", "note", "origin")
+    }
+    for key, value in (kept | {"parameters": parameters, "starts": starts}).items():
+        with contextlib.suppress(InputError):
+            result = checked_setup(msgspec.structs.replace(result, **{key: value}))
+    return result
+
+
+def _check_consumers(model: Model, consumers: Iterable[Consumer]) -> None:
+    for consumer in consumers:
+        _check_members([consumer.species], model.variables, "consumers")
+        _check_members([consumer.rate, consumer.ingestion], model.parameters, "consumers")
 
 
 def _grid(table: Any) -> list[Values]:

@@ -61,6 +61,10 @@ class System:
         return None if quantity is None else Formulas([quantity], self.size)
 
     @cached_property
+    def outputs(self) -> Formulas:
+        return Formulas(list(self.equations.outputs.values()), self.size)
+
+    @cached_property
     def _jacobian(self) -> Formulas:
         return Formulas(self.equations.jacobian, self.size)
 

@@ -21,6 +21,7 @@ def build_menus(window: MainWindow) -> None:
     _file_menu(window, bar.addMenu("&File"))
     _edit_menu(window, bar.addMenu("&Edit"))
     _view_menu(window, bar.addMenu("&View"))
+    bar.addMenu(window.models.menu)
     bar.addMenu(window.presets.menu)
     bar.addMenu(window.explore.menus.trajectories)
 

@@ -29,8 +29,9 @@ def _term(latex: str) -> Term:
 class Mathematics(QWidget):
     """Each line is a list of LaTeX terms."""
 
-    def __init__(self, bench: Workbench, name: str) -> None:
+    def __init__(self, bench: Workbench, name: str, most_lines: int = 100) -> None:
         super().__init__(accessibleName=name)
+        self._most_lines = most_lines
         policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(True)
         self.setSizePolicy(policy)
@@ -51,7 +52,7 @@ class Mathematics(QWidget):
             lines: list[list[Term]] = []
             for line in source():
                 cancel.check()
-                if sum(map(len, lines)) + len(line) > _MOST_TERMS:
+                if sum(map(len, lines)) + len(line) > _MOST_TERMS or len(lines) == self._most_lines:
                     lines.append([_term(r"\cdots")])
                     break
                 lines.append([_term(text if len(text) < 1500 else r"\cdots") for text in line])

@@ -13,10 +13,11 @@ from ecogui.model.setup import Setup
 from ecogui.ui import theme
 from ecogui.ui.column.column import LeftColumn
 from ecogui.ui.column.preset_actions import PresetActions
+from ecogui.ui.editor.actions import ModelActions
 from ecogui.ui.menu_bar import build_menus
 from ecogui.ui.notice_bar import NoticeBar
 from ecogui.ui.tabs import Tabs
-from ecogui.ui.widgets import column, panel, row
+from ecogui.ui.widgets import column, panel, row, split
 
 
 class MainWindow(QMainWindow):
@@ -26,13 +27,15 @@ class MainWindow(QMainWindow):
         self.bench = bench = Workbench(setup or last, self)
         self._apply_theme()
         self.presets = PresetActions(bench, self)
-        self.column = LeftColumn(bench, self.presets)
+        self.models = ModelActions(bench, self)
+        self.column = LeftColumn(bench, self.presets, self.models.editor.edit)
         self.tabs = Tabs(bench)
         self.explore, self.transport = self.tabs.explore, self.tabs.transport
         self.notices = NoticeBar()
-        right = column((self.tabs, 1), self.notices, spacing=4)
+        right = column((split(True, (self.models.editor, 26), (self.tabs, 74)), 1), self.notices, spacing=4)
         self.setCentralWidget(panel(row(self.column, (right, 1), margin=6)))
         self.notices.hide()
+        self.models.editor.hide()
         build_menus(self)
 
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
@@ -47,7 +50,7 @@ class MainWindow(QMainWindow):
         self._name()
         if problem:
             bench.tell(problem)
-        QTimer.singleShot(0, self, lambda: self._begin("" if setup else bench.session.preferences.tab))
+        QTimer.singleShot(0, self, lambda: self._begin(resume=setup is None))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.bench.session.prefer(geometry=bytes(self.saveGeometry().data()))
@@ -62,11 +65,13 @@ class MainWindow(QMainWindow):
         for url in event.mimeData().urls()[:1]:
             self.presets.open_file(Path(url.toLocalFile()))
 
-    def _begin(self, tab: str) -> None:
+    def _begin(self, resume: bool) -> None:
         self.explore.phase.setFocus()
         self.bench.explorer.refresh()
         self.bench.playback.play()
-        self.tabs.show_tab(tab)
+        self.tabs.show_tab(self.bench.session.preferences.tab if resume else "")
+        if draft := self.bench.session.preferences.draft:
+            self.models.editor.edit(draft) if resume else self.models.editor.put_away()
 
     def _apply_theme(self) -> None:
         theme.apply(self.bench.session.preferences.theme)

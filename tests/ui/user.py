@@ -49,6 +49,10 @@ class User:
         self.menu("View", name)
         return self.window.tabs.current
 
+    def write(self, text):
+        self.window.models.editor.text.setPlainText(text)
+        self.wait()
+
     def choose(self, choice, text):
         (index,) = (i for i in range(choice.count()) if choice.itemText(i) == text)
         choice.setCurrentIndex(index)

@@ -92,7 +92,7 @@ class Face:
         space, rows, size = self.space, self.indices, len(self.present)
         states = self.states(x)
         table = _table(space.system, space.free)(states, space.all_parameters(x)).reshape(
-            *x.shape[:-1], size, -1
+            *x.shape[:-1], size, 1 + size + len(space.free)
         )
         table, own = table[..., rows, :], states[..., rows]
         per_head = np.where(self._divided, own, 1.0)

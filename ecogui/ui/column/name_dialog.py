@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 
+import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from ecogui.control.lane import explain
-from ecogui.files.shelf import NameTaken
+from ecogui.control.library import Library
+from ecogui.control.workbench import Workbench
+from ecogui.files.shelf import D, Entry, NameTaken
 from ecogui.ui.widgets import button, column, label, named, row, say
 
 
 class NameDialog(QDialog):
-    """`save(dialog)` reads the fields, and in time calls `accept` or `refuse`."""
+    """`save(dialog)` reads the fields, and calls `commit`."""
 
     def __init__(
         self, parent: QWidget, title: str, name: str, note: str | None, save: Callable[["NameDialog"], object]
@@ -24,7 +27,7 @@ class NameDialog(QDialog):
         self.name_field = named(QLineEdit(name, maxLength=120), "Name")
         self.name_field.selectAll()
         self.note_field = named(QPlainTextEdit(note or "", tabChangesFocus=True), "What to notice")
-        self.note_field.setPlaceholderText("What to notice (optional)")
+        self.note_field.setPlaceholderText("A note (optional)")
         self.note_field.setFixedHeight(80)
         self.problem = label(role="warning", wrap=True)
         self.confirm = button("Save", "Save under this name", lambda: save(self))
@@ -41,7 +44,26 @@ class NameDialog(QDialog):
     def name(self) -> str:
         return " ".join(self.name_field.text().split())
 
-    def refuse(self, error: Exception) -> None:
+    def commit(
+        self,
+        bench: Workbench,
+        library: Library[D],
+        write: Callable[[], Entry[D]],
+        then: Callable[[Entry[D]], object],
+    ) -> None:
+        """Write off the GUI thread. The dialog stays open if that fails, unless it has been dismissed."""
+
+        def done(entry: Entry[D]) -> None:
+            if shiboken6.isValid(self):
+                self.accept()
+            then(entry)
+
+        def failed(error: Exception) -> None:
+            self._refuse(error) if shiboken6.isValid(self) else bench.tell(explain(error))
+
+        library.change(write, done, failed)
+
+    def _refuse(self, error: Exception) -> None:
         taken = isinstance(error, NameTaken)
         self._ask(taken, f"{error} Replace it, or type another name." if taken else explain(error))
 

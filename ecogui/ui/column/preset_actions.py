@@ -4,39 +4,36 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import shiboken6
 from msgspec.structs import replace
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMenu, QWidget
 
-from ecogui.control.lane import explain
 from ecogui.control.workbench import Workbench
-from ecogui.files.documents import document_text
+from ecogui.files.documents import document_text, read_document
 from ecogui.files.shelf import Entry
-from ecogui.files.sources import open_source
-from ecogui.model.setup import Setup
+from ecogui.model.model import Model
+from ecogui.model.setup import Setup, default_setup
 from ecogui.ui.column.name_dialog import NameDialog
 from ecogui.ui.file_dialogs import ask_to_open, save_as
-from ecogui.ui.widgets import action, menu_text
+from ecogui.ui.shelf_menu import ShelfMenu
+from ecogui.ui.widgets import action
 
-_PATTERNS = "Models and presets (*.toml)"
+_PATTERNS = "Models, presets and XPPAUT files (*.toml *.ode)"
 
 
 class PresetActions(QObject):
     def __init__(self, bench: Workbench, window: QWidget) -> None:
         super().__init__(window)
         self._bench, self._window, self._library = bench, window, bench.presets
+        self.opened_models: dict[str, Model] = {}  # with the presets that their files carry
         self.menu = QMenu("&Preset", window)
         action(self.menu, "&Save…", self.save, "Ctrl+S")
-        self._own_only = [
-            action(self.menu, "&Rename…", self.rename),
-            action(self.menu, "&Delete", self.delete),
-        ]
-        self._trash = self.menu.addMenu("Restore de&leted")
+        rename = action(self.menu, "&Rename…", self.rename)
+        ShelfMenu(bench, self._library, self.menu, self._own, bench.controller.open)
         self.menu.addSeparator()
         action(self.menu, "&Import…", self.import_file)
         action(self.menu, "&Export…", self.export)
-        self.menu.aboutToShow.connect(self._enable)
+        self.menu.aboutToShow.connect(lambda: rename.setEnabled(self._own() is not None))
 
     def save(self, setup: Setup | None = None) -> None:
         """Save `setup`, or the current one, under a name that the user gives."""
@@ -61,20 +58,6 @@ class PresetActions(QObject):
 
             NameDialog(self._window, "Rename preset", entry.document.name, None, write).open()
 
-    def delete(self) -> None:
-        def offer_undo(entry: Entry[Setup]) -> None:
-            self._bench.notice.emit(
-                f"Deleted “{entry.document.name}”.", ("Restore", partial(self.restore, entry))
-            )
-
-        if (own := self._own()) is not None:
-            self._library.change(partial(self._library.shelf.delete, own), offer_undo)
-
-    def restore(self, entry: Entry[Setup]) -> None:
-        self._library.change(
-            partial(self._library.shelf.restore, entry), lambda e: self._bench.controller.open(e.document)
-        )
-
     def open_file(self, path: Path | None = None) -> None:
         self._read(path, "Open", self._bench.controller.open)
 
@@ -89,13 +72,15 @@ class PresetActions(QObject):
         )
 
     def _read(self, path: Path | None, title: str, use: Callable[[Setup], object]) -> None:
-        def opened(setup: Setup) -> None:
+        def opened(document: Model | Setup) -> None:
             self._bench.session.add_recent(chosen)
-            use(setup)
+            if isinstance(document, Model):
+                self.opened_models[document.name] = document
+            use(default_setup(document) if isinstance(document, Model) else document)
 
         if (found := path or ask_to_open(self._window, title, _PATTERNS)) is not None:
             chosen = found
-            self._bench.errands.run(partial(open_source, chosen), opened)
+            self._bench.errands.run(partial(read_document, chosen), opened)
 
     def _own(self) -> Entry[Setup] | None:
         return self._library.find(self._bench.setup.name)
@@ -103,22 +88,9 @@ class PresetActions(QObject):
     def _commit(self, dialog: NameDialog, write: Callable[[], Entry[Setup]], keep_values: bool) -> None:
         def done(entry: Entry[Setup]) -> None:
             controller, saved = self._bench.controller, entry.document
-            if shiboken6.isValid(dialog):
-                dialog.accept()
             if keep_values:
                 controller.edit(replace(controller.setup, name=saved.name, note=saved.note))
             else:
                 controller.open(saved)
 
-        def failed(error: Exception) -> None:
-            dialog.refuse(error) if shiboken6.isValid(dialog) else self._bench.tell(explain(error))
-
-        self._library.change(write, done, failed)
-
-    def _enable(self) -> None:
-        for item in self._own_only:
-            item.setEnabled(self._own() is not None)
-        self._trash.clear()
-        self._trash.setEnabled(bool(self._library.deleted))
-        for entry in self._library.deleted:
-            action(self._trash, menu_text(entry.document.name), partial(self.restore, entry))
+        dialog.commit(self._bench, self._library, write, done)

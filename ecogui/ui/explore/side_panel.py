@@ -4,7 +4,7 @@ from ecogui.analysis.portrait import Portrait
 from ecogui.control.long_run import EVIDENCE_VIEWS
 from ecogui.control.workbench import Workbench
 from ecogui.ui.explore.evidence_figures import evidence_figure
-from ecogui.ui.explore.time_view import TimeView, drift_figure, time_figure
+from ecogui.ui.explore.time_view import TimeView, drift_figure, outputs_figure, time_figure
 from ecogui.ui.plot.figure import Figure, message_figure
 from ecogui.ui.widgets import Card, Choice, row
 
@@ -14,6 +14,7 @@ _VIEWS = {
     "section": "Poincaré section",
     "maxima": "Next maximum",
     "separation": "Two nearby starts",
+    "outputs": "Extra quantities",
     "drift": "Conserved drift",
 }
 
@@ -37,9 +38,8 @@ class SidePanel(Card):
 
     def _display(self) -> None:
         setup = self._bench.setup
-        self.views.offer(
-            (words, name) for name, words in _VIEWS.items() if name != "drift" or setup.model.conserved
-        )
+        declared = {"drift": setup.model.conserved, "outputs": setup.model.outputs}
+        self.views.offer((words, name) for name, words in _VIEWS.items() if declared.get(name, True))
         self.views.display(setup.view.beside)
         self.watched.offer((f"of {name}", name) for name in setup.model.variables)
         self.watched.display(setup.watched)
@@ -51,14 +51,12 @@ class SidePanel(Card):
 
     def _figure(self, portrait: Portrait) -> Figure:
         view, long_run = portrait.setup.view.beside, self._bench.long_run
-        if view == "time":
+        if portrait.drift is not None:
+            return drift_figure(portrait)
+        if portrait.outputs is not None:
+            return outputs_figure(portrait)
+        if view not in EVIDENCE_VIEWS:
             return time_figure(portrait, self._bench.setup)
-        if view == "drift":
-            return (
-                message_figure("The model declares no conserved quantity.")
-                if portrait.drift is None
-                else drift_figure(portrait)
-            )
 
         verdict, evidence = long_run.verdict.result, long_run.evidence.result
         if verdict is not None and evidence is not None:

@@ -62,6 +62,15 @@ def time_marks(portrait: Portrait, time: float) -> list[Mark]:
     return [Rule(0, time, strength=0.6), *dots]
 
 
+def outputs_figure(portrait: Portrait) -> Figure:
+    assert portrait.outputs is not None
+    marks = series(
+        portrait.runs.run(portrait.setup.selected)[0], portrait.outputs, line_width(portrait.runs.turns)
+    )
+    legend = [Key(name, index) for index, name in enumerate(portrait.setup.model.outputs)]
+    return Figure(Axis("time", *portrait.span), Axis.around("value", portrait.outputs), marks, legend)
+
+
 def drift_figure(portrait: Portrait) -> Figure:
     assert portrait.drift is not None
     times = portrait.runs.run(portrait.setup.selected)[0]

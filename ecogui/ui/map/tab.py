@@ -64,7 +64,9 @@ class MapTab(Tab):
             picker.setEnabled(len(setup.mapped) == 2)
         if len(setup.mapped) < 2:
             self._drawn_for = ()
-            self.plot.present(message_figure("A map needs two parameters. Add them with Edit ▸ Model."))
+            self.plot.present(
+                message_figure("A map needs two parameters. Add them with Model ▸ Edit the equations.")
+            )
             self.plot.animate([])
             return
 

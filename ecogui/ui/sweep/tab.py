@@ -85,7 +85,9 @@ class SweepTab(Tab):
         if not setup.parameters:
             for plot in (self.plot, self.below):
                 plot.present(
-                    message_figure("This model has no parameter to sweep. Add one with Edit ▸ Model.")
+                    message_figure(
+                        "This model has no parameter to sweep. Add one with Model ▸ Edit the equations."
+                    )
                 )
                 plot.animate([])
             self.points.fill([], [])

@@ -1,0 +1,128 @@
+"""A setup's equations and values, named and written so that another language accepts them."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ecogui.model.equations import equations_of
+from ecogui.model.expression import TIME, Expr, fold, parameter, walk
+from ecogui.model.latex import GREEK
+from ecogui.model.numbers import exact_text
+from ecogui.model.printing import Notation
+from ecogui.model.setup import Setup
+
+_WORTH_A_NAME = 12  # nodes in a part that is used more than once
+_SPELLED = {letter: word for word, letter in GREEK.items()}
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    text: str
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    comments: list[str]
+    parameters: list[Entry]
+    starts: list[Entry]
+    parts: list[Entry]  # each uses only those before it
+    rates: list[Entry]
+    outputs: list[Entry]
+    floors: list[str]  # absolute tolerances
+
+    @property
+    def variables(self) -> str:
+        return ", ".join(entry.name for entry in self.starts)
+
+
+def one_line(text: str) -> str:
+    """Text that cannot leave the comment it is put in."""
+    return " ".join("".join(c if c.isprintable() and c != "\\" else " " for c in text).split())
+
+
+def listing(
+    setup: Setup,
+    notation: Notation,
+    reserved: Collection[str],
+    longest: int = 60,
+    parts_are_calls: bool = False,
+) -> Listing:
+    """Names are ASCII, differ in more than case, and are none of `reserved`, which is in lower case."""
+    model, equations = setup.model, equations_of(setup.model)
+    taken = {"t", *reserved}
+
+    def fresh(wanted: str) -> str:
+        letters = unicodedata.normalize("NFKD", "".join(_SPELLED.get(c, c) for c in wanted))
+        stem = re.sub(r"[^A-Za-z0-9_]", "", letters).lstrip("_0123456789") or "v"
+        candidates = (
+            stem[:longest] if k == 0 else f"{stem[: longest - len(str(k)) - 1]}_{k}" for k in range(10**6)
+        )
+        name = next(candidate for candidate in candidates if candidate.lower() not in taken)
+        taken.add(name.lower())
+        return name
+
+    def entry(name: str, leaf: Expr) -> Entry:
+        names[leaf] = fresh(name)
+        remarks = [
+            model.labels.get(name, ""),
+            model.units.get(name, ""),
+            f"{name} in EcoGUI" * (names[leaf] != name),
+        ]
+        return Entry(names[leaf], exact_text(setup.value(name)), one_line("; ".join(filter(None, remarks))))
+
+    names: dict[Expr, str] = {TIME: "t"}
+    starts = [entry(name, leaf) for name, leaf in zip(model.variables, equations.leaves, strict=True)]
+    parameters = [entry(name, parameter(k)) for k, name in enumerate(model.parameters)]
+
+    roots = [*equations.rates, *equations.outputs.values()]
+    nodes = walk(roots)
+    uses, sizes = (
+        Counter(arg for node in nodes for arg in node.args),
+        dict(zip(nodes, fold(nodes, _size), strict=True)),
+    )
+    call = f"({', '.join(['t', *(start.name for start in starts)])})" * parts_are_calls
+    parts = []
+    for node in nodes:
+        if node.args and (node in equations.names or (uses[node] > 1 and sizes[node] > _WORTH_A_NAME)):
+            parts.append(Entry(fresh(equations.names.get(node, "part")), notation.text(node, names)))
+            names[node] = parts[-1].name + call
+
+    floors = [
+        "1e-100"
+        if model.populations and multiplies
+        else f"{1e-4 * setup.solver.tolerance * (abs(setup.start[name]) or 1):.1g}"
+        for name, multiplies in zip(model.variables, equations.self_multiplying, strict=True)
+    ]
+    words = [
+        "Exported from EcoGUI: the equations alone, without disturbances or chance.",
+        "",
+        model.name,
+        model.description,
+        model.source,
+        setup.name,
+        setup.note,
+    ]
+    return Listing(
+        [
+            one_line(line)[:400]
+            for k, text in enumerate(words)
+            for line in text.splitlines() or [""] * (k == 1)
+        ],
+        parameters,
+        starts,
+        parts,
+        [
+            Entry(start.name, notation.text(rate, names))
+            for start, rate in zip(starts, equations.rates, strict=True)
+        ],
+        [Entry(fresh(name), notation.text(formula, names)) for name, formula in equations.outputs.items()],
+        floors,
+    )
+
+
+def _size(_: Expr, sizes: list[int]) -> int:
+    return 1 + sum(sizes)

@@ -1,0 +1,234 @@
+"""XPPAUT's .ode files. What EcoGUI does not do is refused by name and line."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ecogui.files.ode_formulas import refuse_unsupported, translate
+from ecogui.files.ode_lines import statements
+from ecogui.model.errors import EquationError, InputError
+from ecogui.model.model import Model
+from ecogui.model.numbers import exact_text, read_number
+from ecogui.model.validation import checked_model
+
+_NAME = r"[A-Za-z_]\w*"
+_COMMAND = re.compile(r"(#?[A-Za-z]+)(?:\s+(?![\s=('/])(.*)|\s*$)", re.DOTALL)
+_RATE = re.compile(rf"({_NAME})'|[dD]({_NAME})/[dD][tT]")
+_HEAD = re.compile(rf"!?({_NAME})(?:\((.*)\))?")
+#: Commands may be cut short; the first that begins so is meant.
+_COMMANDS = (
+    "parameters",
+    "params",
+    "initial",
+    "inits",
+    "numbers",
+    "auxiliary",
+    "done",
+    "boundary",
+    "bndry",
+    "bdry",
+    "set",
+    "only",
+)
+_REFUSED = {
+    "markov": "Markov chains",
+    "wiener": "Wiener processes",
+    "global": "global flags",
+    "volterra": "integral equations",
+    "table": "tables",
+    "tabular": "tables",
+    "special": "special arrays",
+    "solve": "algebraic constraints",
+    "export": "external libraries",
+    "options": "option files",
+    "#include": "included files",
+}
+_DEFAULT_TOTAL = 20.0
+
+Formula = tuple[int, str]  # its line and its text
+
+
+@dataclass
+class _File:
+    rates: dict[str, Formula] = field(default_factory=dict)
+    fixed: dict[str, Formula] = field(default_factory=dict)
+    arguments: dict[str, list[str]] = field(default_factory=dict)
+    outputs: dict[str, Formula] = field(default_factory=dict)
+    parameters: dict[str, float] = field(default_factory=dict)
+    initial: dict[str, tuple[int, float]] = field(default_factory=dict)  # by lower-case name
+    options: dict[str, Formula] = field(default_factory=dict)
+    sets: dict[str, dict[str, str]] = field(default_factory=dict)
+    spelling: dict[str, str] = field(default_factory=dict)
+    unused: dict[str, None] = field(default_factory=dict)
+
+    def declare(self, name: str) -> str:
+        if name.lower() in self.spelling:
+            raise InputError(f"{name} is defined twice")
+        self.spelling[name.lower()] = name
+        return name
+
+    def option(self, name: str, default: float) -> float:
+        line, text = self.options.get(name, (0, exact_text(default)))
+        with _on_line(line):
+            return _value(name, text)
+
+
+@contextlib.contextmanager
+def _on_line(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"Line {number}: {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}"
+        ) from None
+
+
+def read_ode(text: str, title: str) -> Model:
+    file = _File()
+    for number, line in statements(text):
+        with _on_line(number):
+            if not _read_statement(file, number, line):
+                break
+    if not file.rates:
+        raise InputError("It has no differential equation.")
+    for name, (number, _) in file.initial.items():
+        if file.spelling.get(name) not in file.rates:
+            raise InputError(f"Line {number}: {name} has a starting value but no equation.")
+
+    start, sequences = file.option("t0", 0.0), [list(file.rates), list(file.fixed), list(file.parameters)]
+
+    def translated(formulas: dict[str, Formula], arguments: dict[str, list[str]]) -> dict[str, str]:
+        result = {}
+        for name, (number, formula) in formulas.items():
+            with _on_line(number):
+                head = f"{name}({', '.join(arguments[name])})" if name in arguments else name
+                result[head] = translate(formula, file.spelling, sequences, start, arguments.get(name, ()))
+        return result
+
+    remarks = [f"Time is counted from the file's t0 = {exact_text(start)}."] * bool(start)
+    remarks += [f"Not used: {', '.join(file.unused)}."] * bool(file.unused)
+    model = Model(
+        translated(file.rates, {}),
+        name=title,
+        description=" ".join(["From an XPPAUT file.", *remarks]),
+        populations=False,
+        duration=abs(file.option("total", _DEFAULT_TOTAL)) or _DEFAULT_TOTAL,
+        expressions=translated(file.fixed, file.arguments),
+        outputs=translated(file.outputs, {}),
+        parameters=file.parameters,
+        initial={name: file.initial.get(name.lower(), (0, 0.0))[1] for name in file.rates},
+        presets=tuple(_preset(file, name, values) for name, values in file.sets.items()),
+    )
+    try:
+        return checked_model(model)
+    except EquationError as error:
+        number = (file.outputs | file.fixed | file.rates).get(error.owner, (0, ""))[0]
+        problem = error.problem.replace("give it a value under [parameters]", "declare it with par")
+        raise InputError(f"Line {number}: in the equation for {error.owner}: {problem}") from None
+
+
+def _read_statement(file: _File, number: int, line: str) -> bool:
+    """Returns False at the end of the file."""
+    if line.startswith("@"):
+        _read_options(file, number, _assignments(line[1:]))
+        return True
+    match = _COMMAND.fullmatch(line)
+    if match is None:
+        _read_definition(file, number, line)
+        return True
+
+    word, rest = match[1].lower(), match[2] or ""
+    command = next((name for name in (*_COMMANDS, *_REFUSED) if name.startswith(word)), "")
+    if command in _REFUSED or not command:
+        raise InputError(
+            f"{_REFUSED[command]} (“{match[1]}”) are not supported"
+            if command
+            else f"“{match[1]}” is not a command that EcoGUI knows"
+        )
+    match command[0]:
+        case "p":
+            file.parameters |= {
+                file.declare(name): _value(name, text) for name, text in _assignments(rest).items()
+            }
+        case "i":
+            file.initial |= {
+                name.lower(): (number, _value(name, text)) for name, text in _assignments(rest).items()
+            }
+        case "n":
+            file.fixed |= {
+                file.declare(n): (number, exact_text(_value(n, text)))
+                for n, text in _assignments(rest).items()
+            }
+        case "a":
+            name, _, formula = rest.partition("=")
+            refuse_unsupported(formula)
+            file.outputs[name.strip()] = (number, formula)
+        case "s":
+            name, _, values = rest.partition("{")
+            file.sets[name.strip()] = _assignments(values.rstrip("} "))
+        case "b":
+            file.unused["boundary conditions"] = None
+    return command != "done"
+
+
+def _read_definition(file: _File, number: int, line: str) -> None:
+    left, equals, formula = line.partition("=")
+    left = "".join(left.split())
+    rate, head = _RATE.fullmatch(left), _HEAD.fullmatch(left)
+    refuse_unsupported(formula)
+    if left == "0":
+        raise InputError("algebraic constraints (“0 =”) are not supported")
+    if not equals or not (rate or head):
+        raise InputError(f"“{line[:40]}” is not understood")
+
+    if rate:
+        file.rates[file.declare(rate[1] or rate[2])] = (number, formula)
+    elif head and head[2] == "0":
+        file.initial[head[1].lower()] = (number, _value(head[1], formula))
+    elif head and (head[2] or "").lower() == "t+1":
+        raise InputError(f"maps (“{left}”) are not supported")
+    elif head:
+        file.fixed[file.declare(head[1])] = (number, formula)
+        if head[2] is not None:
+            file.arguments[head[1]] = head[2].split(",")
+
+
+def _read_options(file: _File, number: int, options: dict[str, str]) -> None:
+    for name, text in ((name.lower(), text.lower()) for name, text in options.items()):
+        if name.startswith("meth") and text.startswith(("d", "v")):
+            raise InputError(
+                f"{'maps' if text[0] == 'd' else 'integral equations'} (“{name}={text}”) are not supported"
+            )
+        if name == "dt" and text.startswith("-"):
+            raise InputError("a negative dt is not supported; use Show ▸ Backwards in time")
+        if name == "fold":
+            file.unused["wrapping of angles"] = None
+        file.options[name] = (number, text)
+
+
+def _assignments(text: str) -> dict[str, str]:
+    """NAME=VALUE pairs between commas or spaces. A name alone is 0."""
+    pairs = (word.partition("=") for word in re.sub(r"\s*=\s*", "=", text).replace(",", " ").split())
+    return {name: value or "0" for name, _, value in pairs}
+
+
+def _value(name: str, text: str) -> float:
+    try:
+        return read_number(text.strip().removeprefix("(").removesuffix(")"))
+    except InputError:
+        raise InputError(f"the value of {name} must be a plain number, not “{text.strip()[:30]}”") from None
+
+
+def _preset(file: _File, name: str, texts: dict[str, str]) -> dict[str, Any]:
+    preset: dict[str, Any] = {"name": name, "parameters": {}, "starts": [{}]}
+    for key, text in texts.items():
+        declared = file.spelling.get(key.lower(), "")
+        if declared in file.parameters or declared in file.rates:
+            (preset["parameters"] if declared in file.parameters else preset["starts"][0])[declared] = _value(
+                key, text
+            )
+        elif key.lower() == "total":
+            preset["duration"] = abs(_value(key, text)) or _DEFAULT_TOTAL
+    return preset

@@ -1,0 +1,227 @@
+"""A setup as a script for Python, MATLAB or Octave, R or XPPAUT, or as LaTeX.
+
+Each script prints the selected trajectory as CSV. Its absolute tolerances leave rare species their digits.
+"""
+
+import keyword
+from collections.abc import Callable, Iterable
+
+from ecogui.files.listing import Entry, listing, one_line
+from ecogui.files.tables import latex_text
+from ecogui.model.expression import COMPARISONS, FUNCTIONS
+from ecogui.model.latex import model_lines, symbol
+from ecogui.model.numbers import exact_text
+from ecogui.model.printing import Notation
+from ecogui.model.setup import Setup
+
+_INTERVALS = 200
+_TRUTH = {"&": "(({0} != 0) & ({1} != 0))", "|": "(({0} != 0) | ({1} != 0))", "heav": "(({0}) >= 0)"}
+
+
+def _assigned(entries: Iterable[Entry], form: str, mark: str) -> list[str]:
+    return [
+        form.format(entry.name, entry.text) + (f"  {mark} {entry.comment}" if entry.comment else "")
+        for entry in entries
+    ]
+
+
+def _tolerance(setup: Setup, factor: float = 1.0) -> str:
+    return f"{max(factor * setup.solver.tolerance, 1e-13):.1g}"
+
+
+def _text(*groups: Iterable[str]) -> str:
+    return "\n\n".join(filter(None, ("\n".join(line.rstrip() for line in group) for group in groups))) + "\n"
+
+
+def python_script(setup: Setup) -> str:
+    spelled = {
+        "asin": "arcsin",
+        "acos": "arccos",
+        "atan": "arctan",
+        "atan2": "arctan2",
+        "min": "minimum",
+        "max": "maximum",
+    }
+    forms = {
+        name: f"np.{spelled.get(name, name)}({', '.join(['{}'] * count)})"
+        for name, count in FUNCTIONS.items()
+    }
+    forms |= {
+        op: f"float({form})"
+        for op, form in (_TRUTH | {op: f"{{0}} {op} {{1}}" for op in COMPARISONS}).items()
+    }
+    reserved = {word.lower() for word in keyword.kwlist} | {
+        "np",
+        "sys",
+        "float",
+        "state",
+        "rates",
+        "start",
+        "times",
+        "solution",
+        "solve_ivp",
+        "print",
+    }
+    code = listing(setup, Notation("**", forms | {"if": "({1} if {0} else {2})"}), reserved)
+    return _text(
+        [f"# {line}" for line in code.comments],
+        ["import sys", "", "import numpy as np", "from scipy.integrate import solve_ivp"],
+        _assigned(code.parameters, "{} = {}", "#"),
+        ["start = [", *_assigned(code.starts, "    {1},", "#"), "]", ""],
+        [
+            "def rates(t, state):",
+            f"    [{code.variables}] = state",
+            *_assigned(code.parts, "    {} = {}", "#"),
+            "    return [",
+            *_assigned(code.rates, "        {1},", "#"),
+            "    ]",
+            "",
+        ],
+        [
+            f"times = np.linspace(0, {exact_text(setup.duration)}, {_INTERVALS + 1})",
+            '# For a stiff model, use "Radau".',
+            "solution = solve_ivp(",
+            '    rates, (0, times[-1]), start, "DOP853", times,',
+            f"    rtol={_tolerance(setup)}, atol=[{', '.join(code.floors)}],",
+            "    first_step=times[1] / 1000, max_step=times[1],",
+            ")",
+            f'print("t,{code.variables.replace(" ", "")}")',
+            'np.savetxt(sys.stdout, np.column_stack([solution.t, solution.y.T]), "%.12g", ",")',
+            "sys.exit(None if solution.success else solution.message)",
+        ],
+    )
+
+
+def matlab_script(setup: Setup) -> str:
+    words = (
+        "break case catch classdef continue do else elseif end endfor endfunction endif "
+        "endwhile endswitch for function global if "
+        "otherwise parfor persistent return spmd switch try until unwind_protect while state "
+        "rates start times states options pick "
+        "ode45 odeset linspace fprintf size struct subsref repmat"
+    )
+    forms = {op: form.replace("!=", "~=") for op, form in (_TRUTH | {"!=": "({0} != {1})"}).items()}
+    code = listing(
+        setup,
+        Notation("^", forms | {"if": "pick({}, {}, {})"}),
+        {*words.split(), *FUNCTIONS},
+        parts_are_calls=True,
+    )
+    arguments = f"@(t, {code.variables})"
+    picks = any("pick(" in entry.text for entry in (*code.parts, *code.rates))
+    return _text(
+        [f"% {line}" if line not in ("{", "}") else "%" for line in code.comments],
+        _assigned(code.parameters, "{} = {};", "%"),
+        ["start = [", *_assigned(code.starts, "    {1}", "%"), "];"],
+        ["pick = @(c, a, b) subsref([b, a], struct('type', '()', 'subs', {{1 + (c ~= 0)}}));"] * picks
+        + _assigned(code.parts, f"{{}} = {arguments} {{}};", "%")
+        + [f"rates = {arguments} [ ...", *_assigned(code.rates, "    ({1}); ...", "%"), "];"],
+        [
+            f"times = linspace(0, {exact_text(setup.duration)}, {_INTERVALS + 1});",
+            f"options = odeset('RelTol', {_tolerance(setup)}, "
+            f"'AbsTol', [{'; '.join(code.floors)}], 'InitialStep', times(2)/1000, 'MaxStep', times(2));",
+            "% For a stiff model, use ode15s.",
+            "[times, states] = ode45(@(t, state) rates(t, "
+            f"{', '.join(f'state({k + 1})' for k in range(len(code.starts)))}), times, start, options);",
+            f"fprintf('t,{code.variables.replace(' ', '')}\\n');",
+            "fprintf(['%.12g', repmat(',%.12g', 1, size(states, 2)), '\\n'], [times, states]');",
+        ],
+    )
+
+
+def r_script(setup: Setup) -> str:
+    words = (
+        "if else repeat while function for in next break true false null inf nan na na_integer_ "
+        "na_real_ na_character_ na_complex_ state rates start times parms solution time"
+    )
+    forms = _TRUTH | {"if": "(if (({0}) != 0) {1} else {2})", "mod": "(({}) %% ({}))", "ceil": "ceiling({})"}
+    code = listing(setup, Notation("^", forms), words.split())
+    return _text(
+        [f"# {line}" for line in code.comments],
+        ["library(deSolve)"],
+        _assigned(code.parameters, "{} <- {}", "#"),
+        ["start <- c()", *_assigned(code.starts, 'start["{}"] <- {}', "#")],
+        [
+            "rates <- function(t, state, parms) {",
+            *(f"  {entry.name} <- state[[{k}]]" for k, entry in enumerate(code.starts, 1)),
+            *_assigned(code.parts, "  {} <- {}", "#"),
+            "  list(c(",
+            ",\n".join(f"    {entry.text}" for entry in code.rates),
+            "  ))",
+            "}",
+        ],
+        [
+            f"times <- seq(0, {exact_text(setup.duration)}, length.out = {_INTERVALS + 1})",
+            "solution <- ode(start, times, rates, NULL, rtol = "
+            f"{_tolerance(setup, 0.01)}, atol = c({', '.join(code.floors)}), maxsteps = 1e6)",
+            "write.csv(solution, stdout(), row.names = FALSE, quote = FALSE)",
+        ],
+    )
+
+
+def ode_script(setup: Setup) -> str:
+    words = (
+        "ln flr ran normal delay shift ishift del_shft sum of then else not pi erf erfc lgamma "
+        "poisson besselj bessely besseli hom_bcs nxxqq set start end int"
+    )
+    forms = {"if": "(if({})then({})else({}))", "floor": "flr({})", "ceil": "(-flr(-({})))"}
+    reserved = {*words.split(), *FUNCTIONS, *(f"arg{k}" for k in range(1, 21))}
+    code = listing(setup, Notation("^", forms), reserved, longest=9)
+
+    def commented(entries: list[Entry], form: str) -> list[str]:
+        pairs = (
+            (f"# {entry.comment}" * bool(entry.comment), form.format(entry.name, entry.text.replace(" ", "")))
+            for entry in entries
+        )
+        return [line for pair in pairs for line in pair if line]
+
+    settings = (
+        f"total={exact_text(setup.duration)}, "
+        f"dt={exact_text(setup.duration / _INTERVALS)}, meth=8, bound=1e300, maxstor=1000"
+    )
+    return _text(
+        [f"# {line}" for line in code.comments],
+        commented(code.parameters, "par {}={}"),
+        commented(code.starts, "init {}={}"),
+        commented(code.parts, "{}={}")
+        + commented(code.rates, "{}'={}")
+        + commented(code.outputs, "aux {}={}"),
+        [
+            f"@ {settings}",
+            f"@ toler={exact_text(setup.solver.tolerance)}, atoler={min(code.floors, key=float)}",
+            "done",
+        ],
+    )
+
+
+def latex_fragment(setup: Setup) -> str:
+    model = setup.model
+    equations = " \\\\\n".join(
+        "  " + " ".join(terms).replace(" = ", " &= ", 1) for terms in model_lines(model)
+    )
+    values = [(symbol(name), name) for name in model.parameters] + [
+        (f"{symbol(name)}(0)", name) for name in model.variables
+    ]
+    rows = [
+        rf"  ${head}$ & {exact_text(setup.value(name))} & {latex_text(model.labels.get(name, ''))} \\"
+        for head, name in values
+    ]
+    return _text(
+        [
+            f"% {one_line(line)}"
+            for line in (model.name, model.description, "Needs the amsmath package.")
+            if line
+        ],
+        [r"\begin{align*}", equations, r"\end{align*}"],
+        [r"\begin{tabular}{lll}", *rows, r"\end{tabular}"],
+    )
+
+
+#: By suffix: what the format is called, and its writer.
+WRITERS: dict[str, tuple[str, Callable[[Setup], str]]] = {
+    ".py": ("Python with SciPy", python_script),
+    ".m": ("MATLAB or Octave", matlab_script),
+    ".R": ("R with deSolve", r_script),
+    ".ode": ("XPPAUT", ode_script),
+    ".tex": ("LaTeX", latex_fragment),
+}

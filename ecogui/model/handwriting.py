@@ -1,0 +1,173 @@
+"""A model as lines that are typed as on paper: dN/dt = r*N, K = 10, N(0) = 1."""
+
+import re
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from ecogui.model.equations import CONSTANTS, split_head
+from ecogui.model.errors import EquationError, InputError
+from ecogui.model.expression import literal, walk
+from ecogui.model.model import Model
+from ecogui.model.numbers import exact_text, read_number
+from ecogui.model.parser import canonical, is_name, parse
+from ecogui.model.validation import checked_model
+
+MAX_TEXT = 400_000
+
+_RATE = re.compile(r"[d∂]\s*(\S+?)\s*[/∕⁄]\s*[d∂]\s*t|(\S+?)\s*['′’ʹ´](?:\(t\))?")
+_START = re.compile(r"(\S+?)\s*\(\s*0\s*\)")
+_FORMS = "write it as dN/dt = …, N' = …, N(0) = 10, r = 0.5 or f(u) = …"
+
+
+@dataclass
+class _Lines:
+    equations: dict[str, str] = field(default_factory=dict)
+    expressions: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, float] = field(default_factory=dict)
+    initial: dict[str, float] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    places: dict[str, int] = field(default_factory=dict)  # where each formula begins in the text
+    mentioned: list[str] = field(default_factory=list)
+
+
+def model_text(model: Model, values: dict[str, float]) -> str:
+    def line(left: str, right: str, name: str = "") -> str:
+        return f"{left} = {' '.join(right.split())}" + (
+            f"   # {' '.join(model.labels[name].split())}" if name in model.labels else ""
+        )
+
+    # A named constant is bracketed, or it would be read back as a parameter.
+    named = {
+        head: f"({text})" if _number(text) is not None else text for head, text in model.expressions.items()
+    }
+    groups = (
+        [line(f"d{name}/dt", text, name) for name, text in model.equations.items()],
+        [line(head, text) for head, text in named.items()],
+        [line(name, exact_text(values[name]), name) for name in model.parameters],
+        [line(f"{name}(0)", exact_text(values[name])) for name in model.variables],
+    )
+    return "\n\n".join("\n".join(group) for group in groups if group) + "\n"
+
+
+def read_model_text(text: str, base: Model) -> Model:
+    """The model that `text` states. What it leaves out comes from `base`; a new name is a parameter of 1.
+
+    Raises EquationError with places in `text`.
+    """
+    if len(text) > MAX_TEXT:
+        raise EquationError(f"The text is longer than the limit of {MAX_TEXT:,} characters.")
+    lines = _Lines()
+    for match in re.finditer(r"^[ \t]*([^#\n]*[^#\s])[^#\n]*(?:#(.*))?$", text, re.MULTILINE):
+        _read_line(lines, match[1], match.start(1), (match[2] or "").strip())
+    if not lines.equations:
+        raise EquationError("Type an equation, such as dN/dt = r*N*(1 - N/K).")
+    for name in lines.initial.keys() - lines.equations.keys():
+        place = lines.places[f"{name}(0)"]
+        raise EquationError(
+            f"{name} has a starting value but no equation; add d{name}/dt = …", place, place + len(name)
+        )
+
+    defined = {
+        *lines.equations,
+        *lines.parameters,
+        *(split_head(head)[0] for head in lines.expressions),
+        *CONSTANTS,
+    }
+    new = {name: base.parameters.get(name, 1.0) for name in lines.mentioned if name not in defined}
+    parameters = lines.parameters | new
+    names = {*lines.equations, *parameters}
+    initial = {name: lines.initial.get(name, base.initial.get(name, 1.0)) for name in lines.equations}
+    model = replace(
+        base,
+        equations=lines.equations,
+        expressions=lines.expressions,
+        parameters=parameters,
+        initial=initial,
+        populations=base.populations and min(initial.values()) >= 0,
+        labels=lines.labels,
+        units={name: unit for name, unit in base.units.items() if name in names},
+        ranges={
+            name: ends
+            for name, ends in base.ranges.items()
+            if name in names and (ends[0] >= 0 or name in parameters)
+        },
+        focus=tuple(name for name in base.focus if name in parameters),
+        consumers=tuple(
+            c for c in base.consumers if c.species in initial and {c.rate, c.ingestion} <= parameters.keys()
+        ),
+    )
+    if (model.equations, model.expressions) != (base.equations, base.expressions):
+        model = replace(
+            model,
+            conserved="",
+            outputs={name: f for name, f in base.outputs.items() if _fits(model, name, f)},
+        )
+    try:
+        return checked_model(model)
+    except EquationError as error:
+        place = lines.places.get(error.owner, 0)
+        raise EquationError(error.problem, place + error.start, place + error.end) from None
+
+
+def suspicious_names(model: Model) -> list[str]:
+    """Hints for parameters that look like two names run together."""
+    known = {*model.parameters, *model.variables}
+    return [
+        f"{name} is taken as one parameter; did you mean {name[:cut]}*{name[cut:]}?"
+        for name in model.parameters
+        for cut in range(1, len(name))
+        if name not in model.labels and name[cut:] in model.equations and (cut == 1 or name[:cut] in known)
+    ]
+
+
+def _fits(model: Model, name: str, formula: str) -> bool:
+    try:
+        checked_model(replace(model, conserved="", outputs={name: formula}))
+    except InputError:
+        return False
+    return True
+
+
+def _number(text: str) -> float | None:
+    try:
+        return read_number(text)
+    except InputError:
+        return None
+
+
+def _read_line(lines: _Lines, line: str, place: int, label: str) -> None:
+    written, equals, right = line.rstrip(",;.").partition("=")
+    left, right_place = written.strip(), place + len(written) + 1
+    rate, start = _RATE.fullmatch(left), _START.fullmatch(left)
+    name, arguments = (rate[1] or rate[2], ()) if rate else (start[1], ()) if start else split_head(left)
+    if not equals or not all(map(is_name, [name, *arguments])):
+        raise EquationError(f"this line is not understood; {_FORMS}", place, place + len(left))
+
+    name, value = canonical(name), _number(right)
+    key = f"{name}(0)" if start else name
+    if key in lines.places:
+        raise EquationError(f"{key} is defined twice; remove one", place, place + len(left))
+    lines.places[key] = place if start else right_place
+    if label and (rate or start or value is not None):
+        lines.labels[name] = label
+
+    if value is not None and not (rate or arguments):
+        (lines.initial if start else lines.parameters)[name] = value
+        return
+    try:
+        formula = parse(right)
+    except EquationError as error:
+        raise EquationError(
+            error.problem, right_place + error.start - (not right.strip()), right_place + error.end
+        ) from None
+    if start:
+        if (value := literal(formula)) is None:
+            raise EquationError("a starting value must be a number", right_place, right_place + len(right))
+        lines.initial[name] = value
+        return
+    lines.places[key] += len(right) - len(right.lstrip())
+    (lines.equations if rate else lines.expressions)[canonical(left) if arguments else name] = right.strip()
+    lines.mentioned += [
+        node.value for node in walk([formula]) if node.op == "name" and node.value not in arguments
+    ]

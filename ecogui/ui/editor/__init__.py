@@ -1,0 +1,1 @@
+"""Making and keeping a model of one's own."""

@@ -1,0 +1,104 @@
+"""The Model menu: writing, building, saving and exporting a model."""
+
+from functools import partial
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QMenu, QWidget
+
+from ecogui.control.workbench import Workbench
+from ecogui.files.documents import document_text
+from ecogui.files.scripts import WRITERS
+from ecogui.files.shelf import Entry
+from ecogui.model.model import Model
+from ecogui.model.setup import Setup, default_setup
+from ecogui.ui.column.name_dialog import NameDialog
+from ecogui.ui.editor.builder import Builder
+from ecogui.ui.editor.editor import Editor
+from ecogui.ui.file_dialogs import save_as
+from ecogui.ui.shelf_menu import ShelfMenu
+from ecogui.ui.widgets import action
+
+_BLANK = Model({"N": "r*N"}, name="My model", duration=10.0, parameters={"r": 0.2}, initial={"N": 1.0})
+
+
+def _as_it_stands(setup: Setup) -> Model:
+    return replace(setup.model, parameters=setup.parameters, initial=setup.start, duration=setup.duration)
+
+
+class ModelActions(QObject):
+    def __init__(self, bench: Workbench, window: QWidget) -> None:
+        super().__init__(window)
+        self._bench, self._window = bench, window
+        self.editor = Editor(bench, self.save)
+        self.builder: Builder | None = None
+        self.menu = QMenu("&Model", window)
+        action(self.menu, "&Edit the equations", self.editor.edit, "Ctrl+E")
+        action(self.menu, "&New, from blank", self.start_blank, "Ctrl+N")
+        action(self.menu, "Build a &community…", self.build)
+        self.menu.addSeparator()
+        action(self.menu, "&Save model…", self.save, "Ctrl+Shift+S")
+        ShelfMenu(bench, bench.models, self.menu, self._own, self.run)
+        self.menu.addSeparator()
+        exports = self.menu.addMenu("E&xport as")
+        action(exports, "EcoGUI model file…", partial(self.export, ".toml"))
+        for suffix, (words, _) in WRITERS.items():
+            action(exports, f"{words}…", partial(self.export, suffix))
+
+    def run(self, model: Model) -> None:
+        self._bench.controller.open(default_setup(model))
+
+    def start_blank(self) -> None:
+        self.run(_BLANK)
+        self.editor.edit()
+        self.editor.text.selectAll()
+
+    def build(self) -> None:
+        self.builder = self.builder or Builder(self._window, self.run)
+        self.builder.open()
+
+    def save(self) -> None:
+        """With the sliders' values as its defaults."""
+        model = _as_it_stands(self._bench.setup)
+
+        def write(dialog: NameDialog) -> None:
+            named = replace(
+                model, name=dialog.name, description=dialog.note_field.toPlainText().strip(), group=""
+            )
+            dialog.commit(
+                self._bench,
+                self._bench.models,
+                partial(self._bench.models.shelf.save, named, dialog.overwrite),
+                self._saved,
+            )
+
+        NameDialog(
+            self._window,
+            "Save model",
+            model.name + " (copy)" * bool(self._bench.setup.origin),
+            model.description,
+            write,
+        ).open()
+
+    def export(self, suffix: str) -> None:
+        setup = self._bench.setup
+        words, write = WRITERS.get(
+            suffix, ("EcoGUI model", lambda setup: document_text(_as_it_stands(setup)))
+        )
+        save_as(
+            self._bench,
+            self._window,
+            "Export model",
+            setup.model.name,
+            {suffix: words},
+            lambda _: partial(write, setup),
+        )
+
+    def _own(self) -> Entry[Model] | None:
+        return None if self._bench.setup.origin else self._bench.models.find(self._bench.setup.model.name)
+
+    def _saved(self, entry: Entry[Model]) -> None:
+        if self._bench.setup.model.equations == entry.document.equations:
+            self.editor.drafting.adopt(entry.document, saved=True)
+            if self.editor.drafting.problem is None:
+                self.editor.put_away()

@@ -1,0 +1,90 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+import ecogui
+from ecogui.model.community import YODZIS_INNES
+
+
+def test_typing_a_model_with_a_mistake_and_saving_it(launch):
+    user = launch()
+    user.keys("Ctrl+N")
+    editor = user.window.models.editor
+    user.write("dN/dt = r*N*(1 - N/K)")
+    user.type(user.rows["K"].field, "7")
+    good = user.portrait
+
+    user.write("dN/dt = r*N*(1 - N/K) - h N")
+    assert "did you mean h*N?" in editor.message.text and user.portrait is good
+    assert editor.text.extraSelections()[0].cursor.selectedText() == "h N"
+
+    user.write("dN/dt = r*N*(1 - N/K) - h*N\nh = 0.1")
+    assert user.explore.table.view.texts[1][2] == "3.5" and not editor.text.extraSelections()
+    user.menu("Model", "Save model")
+    user.name_it("Harvest")
+    user.open(ecogui.load("sir"))
+    user.window.close()
+
+    again = launch()
+    again.choose(again.window.column.selector.models, "Harvest")
+    assert (
+        again.setup.parameters == {"h": 0.1, "r": 0.2, "K": 7} and not again.window.models.editor.isVisible()
+    )
+
+
+def test_editing_a_built_in_model_makes_a_copy_and_can_be_undone(user):
+    before = user.setup
+    user.press(user.window.column.selector.edit)
+    user.write(user.window.models.editor.text.toPlainText().replace("(1 - J*y/x)", "(1 - J*y/x) - m*y"))
+    assert user.setup.model.name == "Holling-Tanner (copy)" and user.setup.starts == before.starts
+    assert user.setup.parameters == before.parameters | {"m": 1}
+    user.menu("Edit", "Undo")
+    assert user.setup == before
+
+
+def test_unsaved_text_survives_closing_and_changing_the_model(launch):
+    user = launch()
+    user.keys("Ctrl+E")
+    user.write("x' = unfinished (")
+    user.window.close()
+
+    again = launch()
+    editor = again.window.models.editor
+    assert editor.isVisible() and editor.text.toPlainText() == "x' = unfinished ("
+    again.open(ecogui.load("sir"))
+    assert again.bench.session.preferences.earlier_drafts == ("x' = unfinished (",)
+
+
+def test_the_model_list_is_searched(user):
+    models = user.window.column.selector.models
+    models.showPopup()
+    QTest.keyClicks(models.popup.search, "enrich")
+    assert [models.popup.list.item(i).text().strip() for i in range(2)] == [
+        "Predator and prey",
+        "Rosenzweig-MacArthur",
+    ]
+    QTest.keyClick(models.popup.search, Qt.Key.Key_Return)
+    assert user.setup.origin == "rosenzweig-macarthur"
+
+
+def test_building_a_community_and_using_body_sizes(user, tmp_path):
+    user.menu("Model", "Build")
+    builder = user.window.models.builder
+    user.press(builder.more_species)
+    user.press(builder.more_links)
+    user.choose(builder.kind, YODZIS_INNES)
+    user.press(builder.confirm)
+    assert len(user.setup.start) == 4 and len(user.setup.consumers) == 3
+
+    column = user.window.column
+    user.press(column.bodies_section.heading)
+    user.type(column.bodies.fields[2].field, "32")
+    user.press(column.bodies.use)
+    assert user.setup.parameters["x_4"] == pytest.approx(0.2)
+    user.type(user.rows["y_3"].field, "5")
+    assert "above 3.9" in column.bodies.notes.text()
+
+    user.will_pick(tmp_path / "web.ode")
+    user.menu("Model", "Export", "XPPAUT")
+    user.menu("File", "Open…")
+    assert user.setup.model.name == "web" and user.setup.parameters["y_3"] == 5
