@@ -6,9 +6,9 @@ The names in `__all__` are the public API, described in docs/commands.md. Every 
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ecogui.api import InputError, bifurcations, equilibria, fate, load, simulate
+    from ecogui.api import InputError, bifurcations, equilibria, fate, fit, load, simulate
 
-__all__ = ["InputError", "bifurcations", "equilibria", "fate", "load", "simulate"]
+__all__ = ["InputError", "bifurcations", "equilibria", "fate", "fit", "load", "simulate"]
 
 
 def __getattr__(name: str) -> Any:

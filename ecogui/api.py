@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +10,19 @@ import numpy as np
 from ecogui.analysis.bifurcation.diagram import diagrams
 from ecogui.analysis.bifurcation.results import Diagram
 from ecogui.analysis.equilibria import Equilibria, find_equilibria
+from ecogui.analysis.fitting import Estimate, estimates
 from ecogui.analysis.trajectories import Simulation, sample
 from ecogui.analysis.verdict import Verdict, judge
+from ecogui.files.observed import read_observations
 from ecogui.files.sources import open_source
 from ecogui.model.errors import InputError
 from ecogui.model.setup import TOLERANCES, Setup
+from ecogui.model.tableau import METHODS
+from ecogui.model.validation import checked_setup
 from ecogui.solver.arrays import Floats
 from ecogui.solver.cancel import NEVER
 
-__all__ = ["InputError", "bifurcations", "equilibria", "fate", "load", "simulate"]
+__all__ = ["InputError", "bifurcations", "equilibria", "fate", "fit", "load", "simulate"]
 
 MOST_VALUES = 200_000_000  # in the result of one simulation
 MOST_EFFORT = 256
@@ -64,6 +68,37 @@ def bifurcations(setup: Setup, parameter: str, low: float, high: float) -> Diagr
     return deque(diagrams(setup, *with_sweep(setup, parameter, low, high).swept, NEVER), 1)[0]
 
 
+def fit(
+    setup: Setup,
+    data: str | Path | None = None,
+    *,
+    free: Sequence[str] | None = None,
+    loss: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    time_unit: str = "",
+) -> Estimate:
+    """Fit the names in `free` to a table, or to the data that a preset holds.
+
+    `columns` maps variables, and "t" for time, to the table's columns, where their names do not.
+    """
+    if loss not in (None, "linear", "log"):
+        raise InputError(f"loss must be linear or log, not {loss}.")
+    if data is not None:
+        setup = setup.changed(
+            "fit", data=read_observations(Path(data), setup.model, columns or {}, time_unit)
+        )
+    given = {
+        "free": None if free is None else tuple(dict.fromkeys(free)),
+        "loss": loss,
+        "bounds": setup.fit.bounds | dict(bounds or {}),
+    }
+    setup = checked_setup(
+        setup.changed("fit", **{key: value for key, value in given.items() if value is not None})
+    )
+    return deque(estimates(setup, NEVER), 1)[0]
+
+
 def even_times(setup: Setup, until: float | None, points: int) -> Floats:
     end = setup.duration if until is None else until
     if not 0 < end < math.inf:
@@ -77,7 +112,15 @@ def even_times(setup: Setup, until: float | None, points: int) -> Floats:
 def with_solver(setup: Setup, rtol: float | None, solver: str | None, step: float | None) -> Setup:
     if rtol is not None and not TOLERANCES[0] <= rtol <= TOLERANCES[1]:
         raise InputError(f"rtol must be from {TOLERANCES[0]:g} to {TOLERANCES[1]:g}.")
-    given = {"tolerance": rtol}
+    if solver is not None and solver not in ("auto", *METHODS):
+        raise InputError(f"There is no solver {solver}. Choose from: auto, {', '.join(METHODS)}.")
+    if step is not None and not 0 < step < 1e300:
+        raise InputError("step must be a positive number.")
+    if step is not None and (solver or setup.solver.method) == "auto":
+        raise InputError("step is for a fixed-step solver, such as rk4; auto chooses its own.")
+    if solver in METHODS and (step or setup.solver.step) is None:
+        raise InputError(f"The solver {solver} needs a step.")
+    given = {"tolerance": rtol, "method": solver, "step": step}
     return setup.changed("solver", **{key: value for key, value in given.items() if value is not None})
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import sympy
+from msgspec.structs import replace
 from scipy.integrate import solve_ivp
 
 import ecogui
@@ -48,7 +49,7 @@ def test_rates_jacobian_and_trajectory_agree_with_sympy_and_scipy(preset):
     expected = solve_ivp(
         lambda t, y: reference(y), (0, until), start, "DOP853", rtol=1e-12, atol=1e-100, first_step=1e-6
     )
-    assert ecogui.simulate(preset, until=until).states[-1] == pytest.approx(
+    assert ecogui.simulate(replace(preset, disturbances=()), until=until).states[-1] == pytest.approx(
         expected.y[:, -1], rel=1e-6, abs=0
     )
 

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ecogui.analysis.course import new_batch, run_course
+from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats, Integers
 from ecogui.solver.batch import Batch, Options
 from ecogui.solver.cancel import Cancel
@@ -25,14 +27,22 @@ class Bundle:
     states: Floats  # (rows, n)
     edges: Integers
     failures: dict[int, Outcome]
+    lost: Floats  # (runs, n): when the extinction threshold removed each species, or NaN
 
     @staticmethod
-    def of(paths: Paths, failures: dict[int, Outcome]) -> "Bundle":
+    def of(paths: Paths, batch: Batch) -> "Bundle":
+        failures = {int(run): batch.outcome(run) for run in np.flatnonzero(~batch.finished)}
         gap = np.full((1, paths.points.shape[2]), np.nan)
         rows = np.concatenate(
             [part for p, k in zip(paths.points, paths.filled, strict=True) for part in (p[:k], gap)]
         )
-        return Bundle(rows[:, 0], rows[:, 1:], np.concatenate([[0], np.cumsum(paths.filled + 1)]), failures)
+        return Bundle(
+            rows[:, 0],
+            rows[:, 1:],
+            np.concatenate([[0], np.cumsum(paths.filled + 1)]),
+            failures,
+            batch.runs.lost,
+        )
 
     def __len__(self) -> int:
         return len(self.edges) - 1
@@ -77,7 +87,7 @@ class Bundle:
         return np.asarray(self.states[before] * (1 - share) + self.states[after] * share)
 
 
-def empty_paths(runs: int, variables: int) -> Paths:
+def _empty_paths(runs: int, variables: int) -> Paths:
     capacity = min(_MOST_POINTS, _POINTS_IN_ALL // max(runs, variables // 3))
     return Paths.of(capacity, runs, variables, per_step=4 if runs <= 60 else 2)
 
@@ -92,7 +102,17 @@ def trace(
     cancel: Cancel,
 ) -> Bundle:
     """The runs from `starts` (runs, n). `parameters` and `end` are shared, or given for each run."""
-    paths = empty_paths(len(starts), system.size)
+    paths = _empty_paths(len(starts), system.size)
     options = replace(options, longest_step=float(np.max(np.abs(end - begin))) / _FEWEST_STEPS)
-    batch = Batch(system, starts, parameters, begin, options, cancel).run_until(end, Records(paths=paths))
-    return Bundle.of(paths, {int(run): batch.outcome(run) for run in np.flatnonzero(~batch.finished)})
+    return Bundle.of(
+        paths, Batch(system, starts, parameters, begin, options, cancel).run_until(end, Records(paths=paths))
+    )
+
+
+def trace_course(setup: Setup, starts: Floats, begin: float, options: Options, cancel: Cancel) -> Bundle:
+    """The runs for the setup's duration, by its method and through its disturbances."""
+    paths = _empty_paths(*starts.shape)
+    batch = new_batch(
+        setup, starts, begin, replace(options, longest_step=setup.duration / _FEWEST_STEPS), cancel
+    )
+    return Bundle.of(paths, run_course(setup, batch, begin, begin + setup.duration, Records(paths=paths)))

@@ -7,12 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ecogui.analysis import framing
-from ecogui.analysis.bundle import Bundle, trace
+from ecogui.analysis.bundle import Bundle, trace, trace_course
+from ecogui.analysis.course import new_batch, run_course
 from ecogui.analysis.equilibria import Equilibria, find_equilibria
 from ecogui.analysis.framing import Mode
 from ecogui.analysis.manifolds import Manifolds, equilibrium_curves, saddle_manifolds
 from ecogui.analysis.neighbourhood import Neighbourhood, neighbourhood
 from ecogui.analysis.nullclines import nullclines
+from ecogui.analysis.observations import observations
 from ecogui.analysis.plane import (
     EdgeFlow,
     Plane,
@@ -21,10 +23,11 @@ from ecogui.analysis.plane import (
     direction_field,
     edge_flow,
 )
+from ecogui.analysis.remarks import negative_population, rare_species
 from ecogui.analysis.separate_process import call_apart
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
-from ecogui.solver.batch import Batch, Options
+from ecogui.solver.batch import Options
 from ecogui.solver.cancel import Cancel
 from ecogui.solver.system import system_of
 
@@ -65,6 +68,7 @@ class Portrait:
     height: Floats  # (1, 2): those of the time plot
     memo: dict[str, tuple[Any, Any]] = field(repr=False)
     pins: Bundle | None = None
+    remark: str = ""
     backward: Bundle | None = None
     manifolds: Manifolds | None = None
     equilibrium_curves: Floats | None = None
@@ -139,11 +143,10 @@ class _Painter:
 
     def paint(self) -> Portrait:
         setup, page = self._setup, self._request.page
-        dynamics = (setup.parameters, setup.starts, setup.duration, setup.solver, page)
-        runs = self._remember("runs", dynamics, self._runs)
+        runs = self._remember("runs", (setup.course_inputs(), page), self._runs)
         equilibria = self._equilibria(runs)
         pins = (
-            self._remember("pins", (setup.pins, *dynamics[2:4]), self._pins)
+            self._remember("pins", (setup.pins, setup.duration, setup.solver.tolerance), self._pins)
             if setup.pins and not page
             else None
         )
@@ -151,7 +154,7 @@ class _Painter:
         portrait = Portrait(
             setup, page, runs, equilibria, *self._frames(runs, pins, equilibria), self._memo, pins
         )
-        portrait = replace(portrait, **self._curves(portrait))
+        portrait = replace(portrait, remark=self._remark(runs), **self._curves(portrait))
         return replace(portrait, **self._plane_layers(portrait)) if is_plane(setup) else portrait
 
     def _remember(self, name: str, inputs: Any, compute: Callable[[], T]) -> T:
@@ -169,16 +172,20 @@ class _Painter:
         return trace(self._system, starts, parameters, begin, begin + length, options, self._cancel)
 
     def _runs(self) -> Bundle:
-        page, states = self._request.page or Page(0.0), self._setup.state_array(self._setup.starts)
+        setup, page = self._setup, self._request.page or Page(0.0)
+        states = setup.state_array(setup.starts) if page.states is None else page.states
+        options = Options(setup.solver.tolerance, patience=_PATIENCE / len(states) ** 0.5)
         if page.states is None and page.begin:
-            options = Options(self._setup.solver.tolerance, patience=_PATIENCE / len(states) ** 0.5)
-            states = (
-                Batch(self._system, states, self._parameters, 0.0, options, self._cancel)
-                .run_until(page.begin)
-                .states
-            )
-        states = states if page.states is None else page.states
-        return self._trace(states, self._parameters, page.begin, self._setup.duration)
+            states = run_course(
+                setup, new_batch(setup, states, 0.0, options, self._cancel), 0.0, page.begin
+            ).states
+        return trace_course(setup, states, page.begin, options, self._cancel)
+
+    def _remark(self, runs: Bundle) -> str:
+        setup, run = self._setup, runs.run(self._setup.selected)
+        if setup.solver.method == "auto":
+            return rare_species(setup, run[1], runs.lost[setup.selected])
+        return negative_population(setup, setup.solver.method, *run)
 
     def _pins(self) -> Bundle:
         setup = self._setup
@@ -205,12 +212,14 @@ class _Painter:
         """The limits of phase space (n, 2), and of the time plot's height (1, 2)."""
         setup, view, populations = self._setup, self._setup.view, self._setup.model.populations
 
+        observed = observations(setup)[1] if view.data else np.empty((0, self._system.size))
+
         def states(rows: np.ndarray | bool) -> Floats:
             # A run that blew up is framed by its earlier part.
             failed = np.full(len(runs), np.inf)
             failed[list(runs.failures)] = [outcome.time for outcome in runs.failures.values()]
             early = runs.times - runs.times[0] <= 0.98 * (failed[runs.owners] - runs.times[0])
-            return np.concatenate([runs.states[early & rows], *([pins.states] if pins else [])])
+            return np.concatenate([runs.states[early & rows], observed, *([pins.states] if pins else [])])
 
         def phase() -> Floats:
             points = [p.state for p in equilibria.points if p.isolated and (p.feasible or not populations)]

@@ -16,7 +16,13 @@ BAND = 0.01
 
 @np.errstate(all="ignore")
 def settling_times(
-    setup: Setup, starts: Floats, parameters: Floats, found: Survey, resolution: float, cancel: Cancel
+    setup: Setup,
+    starts: Floats,
+    parameters: Floats,
+    found: Survey,
+    resolution: float,
+    cancel: Cancel,
+    threshold: float = 0.0,
 ) -> Floats:
     """The time after which every variable stays within 1% of its long-run range, or NaN.
 
@@ -35,7 +41,12 @@ def settling_times(
     scale = np.where(scale > 1e-6 * np.abs(high), scale, np.abs(high)) * np.where(irregular, 3, 1)
 
     batch = Batch(
-        system_of(setup.model), starts[rows], parameters[rows], 0.0, long_run_options(setup), cancel
+        system_of(setup.model),
+        starts[rows],
+        parameters[rows],
+        0.0,
+        long_run_options(setup, threshold=threshold),
+        cancel,
     )
     peak, settled, times = np.abs(starts[rows]), np.zeros(len(rows)), batch.runs.time
     while (active := batch.finished & (times < horizon)).any():

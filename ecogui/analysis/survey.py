@@ -87,7 +87,13 @@ class Survey:
 
 @np.errstate(all="ignore")
 def survey(
-    setup: Setup, starts: Floats, parameters: Floats, steps: float, cancel: Cancel, thorough: bool = False
+    setup: Setup,
+    starts: Floats,
+    parameters: Floats,
+    steps: float,
+    cancel: Cancel,
+    thorough: bool = False,
+    threshold: float = 0.0,
 ) -> Survey:
     """Follow `starts` (runs, n) under `parameters` (runs, m), each for about `steps` steps at most.
 
@@ -97,7 +103,7 @@ def survey(
     resting = system.at_rest(starts, parameters)
     result.fate[resting] = Fate.EQUILIBRIUM
 
-    windows = Windows(setup, starts, parameters, steps, cancel)
+    windows = Windows(setup, starts, parameters, steps, threshold, cancel)
     judge = _Judge(setup, result, thorough)
     rows, length = np.flatnonzero(~resting), setup.duration / 8
     for number in range(_MOST_WINDOWS):

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecogui.analysis.course import new_batch, run_course
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
-from ecogui.solver.batch import Batch, Options
+from ecogui.solver.batch import Options
 from ecogui.solver.cancel import NEVER, Cancel
 from ecogui.solver.outcome import Outcome
 from ecogui.solver.records import Records, Samples
@@ -40,8 +41,8 @@ def sample(setup: Setup, starts: Floats, times: Floats, cancel: Cancel = NEVER) 
     """The runs from `starts` (runs, n) at `times`, which begin at the start's time."""
     system = system_of(setup.model)
     samples = Samples.at(times, len(starts), system.size)
-    batch = Batch(system, starts, setup.parameter_array(), times[0], Options(setup.solver.tolerance), cancel)
-    batch.run_until(times[-1], Records(samples=samples))
+    batch = new_batch(setup, starts, times[0], Options(setup.solver.tolerance), cancel)
+    run_course(setup, batch, times[0], times[-1], Records(samples=samples))
     return [
         Simulation(system.variables, times[:count], samples.values[run, :count], batch.outcome(run))
         for run, count in enumerate(samples.filled)

@@ -35,25 +35,25 @@ class Window:
     absent: Flags  # (runs, n): exactly 0 throughout
 
 
-def long_run_options(setup: Setup, steps: float = 1e7) -> Options:
+def long_run_options(setup: Setup, steps: float = 1e7, threshold: float = 0.0) -> Options:
     """Options under which a long run still sees every season of a forced model."""
     system = system_of(setup.model)
     longest = (
         np.inf if system.equations.autonomous else setup.duration / (1000 if system.has_switches else 50)
     )
-    return Options(min(setup.solver.tolerance, 1e-9), longest, _CEILING, patience=steps)
+    return Options(min(setup.solver.tolerance, 1e-9), longest, _CEILING, threshold, patience=steps)
 
 
 class Windows:
     def __init__(
-        self, setup: Setup, starts: Floats, parameters: Floats, steps: float, cancel: Cancel
+        self, setup: Setup, starts: Floats, parameters: Floats, steps: float, threshold: float, cancel: Cancel
     ) -> None:
         base = system_of(setup.model)
         if base.size > MOST_ANALYSED:
             raise InputError(f"The long run is measured for up to {MOST_ANALYSED} variables.")
         self.autonomous = base.equations.autonomous
         self._system, self._size, self._cancel = survey_system(base), base.size, cancel
-        self._options = long_run_options(setup, 8 * steps)
+        self._options = long_run_options(setup, 8 * steps, threshold)
 
         # An absent species gets no share of the tangent: that it could invade is not chaos.
         tangent = np.cos(1.0 + np.arange(base.size)) * ~(base.self_multiplying & (starts == 0))

@@ -1,8 +1,10 @@
 """The command line's grammar."""
 
 import argparse
+import math
 import re
 
+from ecogui.files.columns import DAYS_IN
 from ecogui.files.sources import open_source
 from ecogui.model.errors import InputError
 from ecogui.model.numbers import read_number
@@ -15,6 +17,7 @@ _COMMANDS = {
     "fate": "what the trajectory does in the long run",
     "sweep": "the long run across the range of a parameter",
     "bifurcations": "the tipping points in the range of a parameter",
+    "fit": "the values that suit a table of counts",
 }
 _SOURCE = "a built-in model's name, or a model, preset or .ode file"
 
@@ -47,6 +50,17 @@ def parse(argv: list[str]) -> argparse.Namespace:
         )
     else:
         parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    if command == "fit":
+        parser.add_argument("--data", metavar="FILE", help="CSV, TSV or xlsx (default: a preset's own data)")
+        parser.add_argument("--free", metavar="A,B,X", help="the parameters and starting values to fit")
+        parser.add_argument("--loss", choices=["linear", "log"], help="the residuals (default: log)")
+        parser.add_argument(
+            "--column", action="append", default=[], metavar="X=NAME", help="a variable's column; t for time"
+        )
+        parser.add_argument(
+            "--bound", action="append", default=[], metavar="A=LOW:HIGH", help="either end may be left out"
+        )
+        parser.add_argument("--time-unit", default="", choices=list(DAYS_IN), help="for a column of dates")
     if command == "fate":
         parser.add_argument("--effort", type=_number, default=1.0, help="follow it this many times as long")
     if command in ("sweep", "bifurcations"):
@@ -70,6 +84,16 @@ def setup_of(options: argparse.Namespace) -> Setup:
         except InputError as error:
             raise InputError(f"--set {name}: {error}") from None
     return open_source(options.source, options.preset).with_values(values)
+
+
+def bounds_of(options: argparse.Namespace) -> dict[str, tuple[float, float]]:
+    bounds = {}
+    for name, text in pairs(options.bound, "--bound").items():
+        low, colon, high = text.partition(":")
+        if not colon:
+            raise InputError(f"--bound {name}: write it as LOW:HIGH.")
+        bounds[name] = (read_number(low) if low else -math.inf, read_number(high) if high else math.inf)
+    return bounds
 
 
 def pairs(assignments: list[str], flag: str) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Each command: ask the API, and print the answer."""
 
 import io
+import itertools
 import os
 import sys
 from argparse import Namespace
@@ -13,10 +14,11 @@ import numpy as np
 from ecogui import api
 from ecogui.analysis.bifurcation.diagram import point_rows
 from ecogui.analysis.equilibria import equilibria_rows
+from ecogui.analysis.fitting import FitFailed
 from ecogui.analysis.survey import Fate
 from ecogui.analysis.sweep import sweep, sweep_rows
 from ecogui.analysis.trajectories import sample
-from ecogui.cli.arguments import setup_of
+from ecogui.cli.arguments import bounds_of, pairs, setup_of
 from ecogui.cli.output import failed, print_json
 from ecogui.files.matching import read_starts
 from ecogui.files.tables import Table, write_csv
@@ -74,7 +76,9 @@ def _simulate(options: Namespace) -> int:
                 if not result.finished:
                     problems.append(f"Run {number}: " * numbered + result.message)
 
-    write_csv(sys.stdout, ["run"] * numbered + ["t", *setup.model.variables], rows())
+    table = rows()
+    first = list(itertools.islice(table, 1))  # so that wrong input is refused before anything is printed
+    write_csv(sys.stdout, ["run"] * numbered + ["t", *setup.model.variables], itertools.chain(first, table))
     return max(map(failed, problems), default=0)
 
 
@@ -177,6 +181,32 @@ def _bifurcations(options: Namespace) -> int:
     return print_json({"points": points, "ends": ends, "notes": diagram.notes})
 
 
+def _fit(options: Namespace) -> int:
+    free = None if options.free is None else options.free.replace(",", " ").split()
+    columns, bounds = pairs(options.column, "--column"), bounds_of(options)
+    try:
+        found = api.fit(
+            setup_of(options),
+            options.data,
+            free=free,
+            loss=options.loss,
+            columns=columns,
+            bounds=bounds,
+            time_unit=options.time_unit,
+        )
+    except FitFailed as error:
+        return failed(str(error))
+    if not options.json:
+        print(Table(*found.rows()).aligned(), found.summary, *found.warnings, sep="\n")
+        return 0
+    return print_json(
+        {
+            key: getattr(found, key)
+            for key in ("estimates", "intervals", "rmse", "aic", "observations", "warnings")
+        }
+    )
+
+
 _COMMANDS = {
     "list": _list,
     "simulate": _simulate,
@@ -184,4 +214,5 @@ _COMMANDS = {
     "fate": _fate,
     "sweep": _sweep,
     "bifurcations": _bifurcations,
+    "fit": _fit,
 }

@@ -23,6 +23,7 @@ class Explorer(QObject):
     """
 
     drawn = Signal()
+    failed = Signal()
     selection_changed = Signal()
 
     def __init__(self, controller: Controller) -> None:
@@ -31,6 +32,7 @@ class Explorer(QObject):
         self.lane = Lane(self)
         self.portrait: Portrait | None = None
         self.selected: int | None = None  # among the portrait's equilibria
+        self.problem = ""  # why the newest request has no portrait
         self._request: Request | None = None
         self._asked_at: float | None = None  # None once the request has been answered
         self._transient = 0.0
@@ -39,6 +41,7 @@ class Explorer(QObject):
         self._framed_for: tuple[object, ...] = ()
 
         self.lane.result.connect(self._receive)
+        self.lane.failed.connect(self._fail)
         controller.opened.connect(self._reset)
         controller.changed.connect(self.refresh)
         controller.drag_ended.connect(self.refresh)
@@ -114,7 +117,15 @@ class Explorer(QObject):
 
     def _framing(self, setup: Setup) -> Mode:
         """The axes move only after the parameters have, or when a start lies outside them."""
-        inputs = (setup.parameters, setup.duration, setup.solver, self._opening(setup) is None)
+        inputs = (
+            setup.parameters,
+            setup.duration,
+            setup.solver,
+            setup.disturbances,
+            setup.threshold,
+            setup.fit.data,
+            self._opening(setup) is None,
+        )
         if self._fresh or self.portrait is None or self.portrait.setup.model != setup.model:
             self._fresh, self._framed_for = False, inputs
             return "fresh"
@@ -132,7 +143,14 @@ class Explorer(QObject):
         self._request, self._asked_at, previous = request, time.monotonic(), self.portrait
         self.lane.submit(lambda cancel: portraits(request, previous, cancel))
 
+    def _fail(self, problem: str) -> None:
+        self.problem, self._asked_at = problem, None
+        self.failed.emit()
+        if self._request is not None and self._request.setup is not self._controller.setup:
+            self.refresh()
+
     def _receive(self, portrait: Portrait) -> None:
+        self.problem = ""
         old = self.equilibrium.state if self.equilibrium else None
         self.selected, self._sought = _follow(old if self._sought is None else self._sought, portrait), None
         self.portrait, self._asked_at = portrait, None
@@ -142,14 +160,7 @@ class Explorer(QObject):
 
 
 def _dynamics(setup: Setup) -> tuple[object, ...]:
-    return (
-        setup.model,
-        setup.parameters,
-        setup.starts,
-        setup.duration,
-        setup.solver,
-        setup.view.hide_transient,
-    )
+    return setup.course_inputs(), setup.view.hide_transient
 
 
 def _follow(old: Floats | None, portrait: Portrait) -> int | None:

@@ -39,6 +39,7 @@ class Follower(QObject, Generic[R]):
         self.stopped = False  # by the user, before it was done
         self._key: object = None
         self._done = False
+        self._live = rest == 0
 
         self._lane = Lane(self)
         self._lane.result.connect(self._receive)
@@ -47,6 +48,8 @@ class Follower(QObject, Generic[R]):
         self._rest = QTimer(self, singleShot=True, interval=rest)
         self._rest.timeout.connect(self._start)
         controller.changed.connect(self.refresh)
+        controller.drag_ended.connect(self.refresh)
+        QTimer.singleShot(0, self, self.refresh)
 
     @property
     def busy(self) -> bool:
@@ -64,6 +67,8 @@ class Follower(QObject, Generic[R]):
         self.refresh()
 
     def refresh(self) -> None:
+        if self._live and self._controller.dragging and self._lane.busy:
+            return  # as in Explore, the position under way is drawn before the newest is asked for
         key = self._inputs(self._controller.setup)
         outdated, was = key != self._key, (self.result is None, self.busy, self.problem, self.stopped)
         if outdated:
@@ -105,3 +110,4 @@ class Follower(QObject, Generic[R]):
         if not self._lane.busy:
             self._done = True
             self.changed.emit()
+            QTimer.singleShot(0, self, self.refresh)

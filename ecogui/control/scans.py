@@ -1,4 +1,4 @@
-"""The jobs of the Sweep and Map tabs."""
+"""The jobs of the Sweep, Map and Methods tabs."""
 
 from collections.abc import Iterable
 
@@ -9,6 +9,7 @@ from ecogui.analysis.bifurcation.curves import Curves, bifurcation_curves
 from ecogui.analysis.bifurcation.diagram import diagrams
 from ecogui.analysis.bifurcation.results import Diagram
 from ecogui.analysis.maps import GridResult, grid_survey
+from ecogui.analysis.methods import Comparison, Convergence, compare, convergence
 from ecogui.analysis.sweep import SweepResult, sweep
 from ecogui.control.controller import Controller
 from ecogui.control.follower import Follower
@@ -82,3 +83,21 @@ class MapJobs(QObject):
 
     def _curves(self, setup: Setup, cancel: Cancel) -> Iterable[Curves]:
         return bifurcation_curves(setup, setup.mapped, cancel)
+
+
+class MethodJobs(QObject):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self.comparison: Follower[Comparison] = Follower(
+            controller, self._inputs, lambda s, cancel: [compare(s, cancel)], False, 0
+        )
+        self.convergence: Follower[list[Convergence]] = Follower(
+            controller, self._order_inputs, lambda s, cancel: [convergence(s, cancel)], False
+        )
+        self.all = (self.comparison, self.convergence)
+
+    def _order_inputs(self, setup: Setup) -> object:
+        return (setup.trajectory_inputs(), setup.methods.shown, setup.solver.tableau)
+
+    def _inputs(self, setup: Setup) -> object:
+        return (self._order_inputs(setup), setup.step, setup.methods.time, setup.axes, setup.watched)

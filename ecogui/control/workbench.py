@@ -9,6 +9,7 @@ from ecogui.control.lane import Lane
 from ecogui.control.library import Library
 from ecogui.control.long_run import LongRun
 from ecogui.control.playback import Playback
+from ecogui.control.resilience import Resilience
 from ecogui.control.session import Session
 from ecogui.files.disk import data_folder
 from ecogui.files.shelf import Shelf
@@ -27,9 +28,9 @@ class Workbench(QObject):
         self.controller = Controller(setup, self)
         self.session = Session(self.controller, self.errands)
         self.explorer = Explorer(self.controller)
-        self.explorer.lane.failed.connect(self.tell)
         self.playback = Playback(self.controller, self.explorer)
         self.long_run = LongRun(self.controller, self.explorer)
+        self.resilience = Resilience(self.controller, self.long_run.verdict)
         self.presets = Library(Shelf(data_folder() / "presets", Setup), self.errands)
         self.models = Library(Shelf(data_folder() / "models", Model), self.errands)
 

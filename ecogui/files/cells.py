@@ -13,6 +13,7 @@ from pathlib import Path
 from ecogui.files.disk import decode, read_bytes
 from ecogui.model.errors import InputError
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls")
 MOST_MEGABYTES = 20
 MOST_ROWS = 100_000
 MOST_COLUMNS = 200
@@ -23,6 +24,12 @@ Line = tuple[int, list[Cell]]  # its number in the file, and its cells
 _SEPARATORS = ("\t", ";", ",", "|", " ", "")
 _GLANCE = 200  # lines from which the separator is chosen
 _VALUE = re.compile(r"[-+−]?(\d|[.,]\d)[\d.,'’:/ \xa0\u202f\u2009TZ+-]*([eE][-+−]?\d+)?")
+_COMMENT = re.compile(r"%|//|#(?![A-Z/0]+[!?]$|N/A$|#*$(?<=####))")  # but not a spreadsheet's #DIV/0!
+_UNIT = re.compile(
+    r"|\(.*\)|\[.*\]|:?-+:?|%|[mk]?g|ha|(unit|year|yr|month|week|day|hour|thousand|million|individual|count)s?",
+    re.IGNORECASE,
+)
+_WIDE_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _MISSING = {
     "",
     "na",
@@ -81,7 +88,8 @@ def text_sheet(text: str) -> Sheet:
             return -1.0
         cells = [cell for _, row in sheet.lines for cell in row if not is_missing(cell)]
         too_wide = sum(len(row) > len(sheet.header) for _, row in sheet.lines)
-        return sum(map(is_value, cells)) * (1 - 0.99 * too_wide / len(sheet.lines))
+        named = len(sheet.header) * (separator != " ") / 1000  # settles a tie
+        return sum(map(is_value, cells)) * (1 - 0.99 * too_wide / len(sheet.lines)) + named
 
     separator = max(_SEPARATORS, key=score)
     return _table(_split(lines, separator), separator)
@@ -102,7 +110,7 @@ def _split(lines: list[str], separator: str) -> list[Line]:
 
 
 def _trimmed(text: str) -> str:
-    return " ".join(text.replace("\u200b", "").replace("\ufeff", "").split())
+    return " ".join(text.translate(_WIDE_FORMS).replace("\u200b", "").replace("\ufeff", "").split())
 
 
 def _workbook(data: bytes) -> Sheet:
@@ -154,9 +162,7 @@ def _table(lines: list[Line], separator: str, strict: bool = True) -> Sheet:
         for number, row in lines
         if any(c != "" for c in row)
     ]
-    comments = [
-        line for line in lines if str(line[1][0]).startswith(("#", "%", "//")) and not is_missing(line[1][0])
-    ]
+    comments = [line for line in lines if _COMMENT.match(str(line[1][0]))]
     skipped = {number for number, _ in comments}
     body = [line for line in lines if line[0] not in skipped]
     counts = [sum(map(is_value, row)) for _, row in body]
@@ -167,7 +173,8 @@ def _table(lines: list[Line], separator: str, strict: bool = True) -> Sheet:
     # The header is the last line of words before the first full row of numbers.
     first = next(k for k, count in enumerate(counts) if count >= usual)
     width = len(body[first][1])
-    words = [k for k in range(first) if not counts[k] and not all(map(_is_unit, body[k][1]))]
+    words = [k for k in range(first) if not counts[k]]
+    words = [k for k in words if not all(map(_is_unit, body[k][1]))] or words[:1]
     wide = [k for k in words if len(body[k][1]) >= width] or words
     commented = [row for number, row in comments if number < body[first][0] and len(row) >= width]
     if wide:
@@ -193,5 +200,5 @@ def _table(lines: list[Line], separator: str, strict: bool = True) -> Sheet:
 
 
 def _is_unit(cell: Cell) -> bool:
-    """An empty cell, a unit in brackets, or the rule under a Markdown header."""
-    return isinstance(cell, str) and re.fullmatch(r"|\(.*\)|\[.*\]|:?-{3,}:?", cell) is not None
+    """An empty cell, a unit, or the rule under a Markdown header."""
+    return isinstance(cell, str) and _UNIT.fullmatch(cell) is not None

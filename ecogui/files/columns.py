@@ -64,6 +64,12 @@ class Columns:
             "numbers without thousands separators, or with another count of decimals."
         )
 
+    def holds_numbers(self, column: int) -> bool:
+        return any(
+            isinstance(row[column], float) or _readings(str(row[column]))
+            for _, row in self._sheet.lines[:100]
+        )
+
     def holds_dates(self, column: int) -> bool:
         first = next((cell for _, cell in self._cells(column) if not is_missing(cell)), 0.0)
         return isinstance(first, datetime.datetime) or (isinstance(first, str) and bool(_dates(first)))

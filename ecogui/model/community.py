@@ -105,11 +105,10 @@ def build_community(kind: str, species: Sequence[Species], links: Sequence[Link]
         ]
         equations[f"N{i + 1}"] = f"N{i + 1}*({growth}{''.join([*losses, *draft.neighbours(i)])})"
 
-    sentences = [f"{draft.names[link.first]} {link.verb} {draft.names[link.second]}" for link in draft.links]
     model = Model(
         equations,
         name="My community",
-        description=f"{kind}: {'; '.join(sentences[:4])}{'; …' if sentences[4:] else '.'}",
+        description=f"{kind} of {len(species)} species.",
         duration=300.0 if kind == YODZIS_INNES else 100.0,
         expressions=expressions,
         parameters=draft.parameters,

@@ -12,20 +12,57 @@ from ecogui.model.errors import InputError
 from ecogui.model.model import Consumer, Model, Record
 from ecogui.model.numbers import range_holding
 from ecogui.model.parser import canonical
+from ecogui.model.tableau import METHODS, Tableau, read_tableau
 
 MAX_STARTS = 2500
 MAX_PINS = 20
+MAX_DISTURBANCES = 50
+MAX_RUNS = 10_000
+MAX_SEED = 999_999_999
 MAX_SWEEP_POINTS = 10_000
 TOLERANCES = (1e-14, 1e-2)
 
 Positive = Annotated[float, Meta(gt=0, le=1e300)]
 Finite = Annotated[float, Meta(ge=-1.7e308, le=1.7e308)]
 Box = tuple[Finite, Finite, Finite, Finite]  # left, right, bottom, top
+NotNegative = Annotated[float, Meta(ge=0, le=1e300)]
+Method = Literal["euler", "heun", "midpoint", "rk4", "tableau"]
 Values = dict[str, float]
 
 
 class Solver(Record, frozen=True):
     tolerance: Annotated[float, Meta(ge=TOLERANCES[0], le=TOLERANCES[1])] = 1e-10
+    method: Literal["auto"] | Method = "auto"
+    step: Positive | None = None  # by default a round 200th of the run
+    tableau: str = METHODS["tableau"][1]
+
+    def tableau_of(self, method: str) -> Tableau:
+        return read_tableau(self.tableau if method == "tableau" else METHODS[method][1])
+
+
+class Disturbance(Record, frozen=True):
+    """Cull a share of a species, stock an amount of it, or change a parameter to a value from then on."""
+
+    time: NotNegative
+    kind: Literal["cull", "stock", "change"]
+    name: str
+    amount: Finite
+
+
+class Chance(Record, frozen=True):
+    kind: Literal["none", "environmental", "demographic"] = "none"
+    noise: Annotated[float, Meta(ge=0, le=100)] = 0.1
+    individuals: Annotated[float, Meta(ge=1e-15, le=1e15)] | None = None  # in a unit of density
+    runs: Annotated[int, Meta(ge=1, le=MAX_RUNS)] = 200
+    seed: Annotated[int, Meta(ge=0, le=MAX_SEED)] = 1
+
+
+class Methods(Record, frozen=True):
+    shown: tuple[Method, ...] = ("euler", "heun", "rk4")
+    stages: Method = "rk4"
+    time: NotNegative = 0.0  # of the step whose stages are shown
+    drift: bool = False  # in place of the local error over time
+    local: bool = False  # in place of the global error against the step
 
 
 class Pin(Record, frozen=True):
@@ -39,7 +76,9 @@ class View(Record, frozen=True):
     axes: tuple[str, ...] = ()  # two or three variables; none for the model's first
     limits: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)  # others are framed to fit
     time_limits: Box | None = None
-    beside: Literal["time", "outputs", "drift", "power", "section", "maxima", "separation"] = "time"
+    beside: Literal["time", "extinction", "outputs", "drift", "power", "section", "maxima", "separation"] = (
+        "time"
+    )
     azimuth: Finite = -125.0
     elevation: Annotated[float, Meta(ge=-90, le=90)] = 22.0
     zoom: Annotated[float, Meta(ge=0.1, le=100)] = 1.0
@@ -54,6 +93,7 @@ class View(Record, frozen=True):
     contours: bool = False
     surface: bool = False
     backward: bool = False
+    data: bool = True
     cycle: bool = True
     basins: bool = False
     hide_transient: bool = False
@@ -88,6 +128,19 @@ class Map(Record, frozen=True):
     curves: bool = True
 
 
+class Series(Record, frozen=True):
+    times: tuple[NotNegative, ...]  # from the table's first time
+    values: tuple[Finite, ...]
+
+
+class Fit(Record, frozen=True):
+    source: str = ""  # where the data came from
+    data: dict[str, Series] = field(default_factory=dict)  # by variable
+    free: tuple[str, ...] | None = None  # by default the first parameters, and the observed starts
+    bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
+    loss: Literal["linear", "log"] = "log"
+
+
 class Setup(Record, frozen=True):
     model: Model
     parameters: Values
@@ -101,6 +154,11 @@ class Setup(Record, frozen=True):
     view: View = View()
     sweep: Sweep = Sweep()
     map: Map = Map()
+    disturbances: Annotated[tuple[Disturbance, ...], Meta(max_length=MAX_DISTURBANCES)] = ()
+    threshold: NotNegative = 0.0  # of extinction; 0 for none
+    chance: Chance = Chance()
+    methods: Methods = Methods()
+    fit: Fit = Fit()
     bodies: tuple[Consumer, ...] = ()  # in place of the model's consumers
     pins: Annotated[tuple[Pin, ...], Meta(max_length=MAX_PINS)] = ()
 
@@ -111,6 +169,33 @@ class Setup(Record, frozen=True):
     @property
     def axes(self) -> tuple[str, ...]:
         return self.view.axes or self.model.variables[:3]
+
+    @property
+    def step(self) -> float:
+        return self.solver.step or float(f"{self.duration / 200:.1g}")
+
+    @property
+    def individuals(self) -> float:
+        """In a unit of density. By default the largest start is some hundreds, unless it is more already."""
+        largest = max(map(abs, self.start.values())) or 1.0
+        return self.chance.individuals or min(max(10.0 ** np.ceil(2 - np.log10(largest)).item(), 1.0), 1e15)
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        return (*list(self.parameters)[:8], *self.fit.data) if self.fit.free is None else self.fit.free
+
+    def bounds_of(self, name: str) -> tuple[float, float]:
+        """A value whose slider never goes below 0 is by default not fitted below 0."""
+        population = self.model.populations and name in self.start
+        positive = population or (self.model.ranges.get(name, (-1.0,))[0] >= 0 and self.value(name) >= 0)
+        return self.fit.bounds.get(name, (0.0 if positive else -np.inf, np.inf))
+
+    @property
+    def perturbed(self) -> bool:
+        """Whether what is drawn differs from what the equations alone give."""
+        return bool(
+            self.disturbances or self.threshold or self.chance.kind != "none" or self.solver.method != "auto"
+        )
 
     @property
     def consumers(self) -> tuple[Consumer, ...]:
@@ -177,6 +262,25 @@ class Setup(Record, frozen=True):
         if len(starts) > MAX_STARTS:
             raise InputError(f"The limit is {MAX_STARTS} trajectories.")
         return replace(self, starts=starts, selected=selected % len(starts))
+
+    def with_disturbance(self, index: int, disturbance: Disturbance | None) -> "Setup":
+        """Replace, add at the end, or with None remove."""
+        if index >= MAX_DISTURBANCES:
+            raise InputError(f"The limit is {MAX_DISTURBANCES} disturbances.")
+        new = () if disturbance is None else (disturbance,)
+        return replace(self, disturbances=(*self.disturbances[:index], *new, *self.disturbances[index + 1 :]))
+
+    def course_inputs(self) -> tuple[object, ...]:
+        """All that the drawn trajectories depend on."""
+        return (
+            self.model,
+            self.parameters,
+            self.starts,
+            self.duration,
+            self.solver,
+            self.disturbances,
+            self.threshold,
+        )
 
     def without_selected(self) -> "Setup":
         """The last trajectory stays, since the form shows its start."""

@@ -96,6 +96,14 @@ def checked_setup(setup: Setup) -> Setup:
     if setup.bodies and [body.species for body in setup.bodies] != [c.species for c in model.consumers]:
         raise InputError("bodies must list the model's consumers.")
     _check_consumers(model, setup.bodies)
+    for each in setup.disturbances:
+        _check_members(
+            [each.name], model.parameters if each.kind == "change" else model.variables, "disturbances"
+        )
+        if each.kind != "change" and not 0 <= each.amount <= (1 if each.kind == "cull" else math.inf):
+            raise InputError(f"A cull of {each.name} is a share from 0 to 1, and a stock is not negative.")
+    setup.solver.tableau_of("tableau")
+    _check_fit(setup)
     if not 0 <= setup.selected < len(setup.starts):
         raise InputError(f"selected must be from 0 to {len(setup.starts) - 1}.")
 
@@ -126,10 +134,31 @@ def with_model(setup: Setup, model: Model) -> Setup:
         for key in Setup.__struct_fields__
         if key not in ("model", "name", "note", "origin")
     }
+    known, fit = {*model.variables, *model.parameters}, setup.fit
+    kept["fit"] = msgspec.structs.replace(
+        fit,
+        data={name: series for name, series in fit.data.items() if name in model.equations},
+        free=fit.free and tuple(name for name in fit.free if name in known),
+        bounds={name: ends for name, ends in fit.bounds.items() if name in known},
+    )
     for key, value in (kept | {"parameters": parameters, "starts": starts}).items():
         with contextlib.suppress(InputError):
             result = checked_setup(msgspec.structs.replace(result, **{key: value}))
     return result
+
+
+def _check_fit(setup: Setup) -> None:
+    fit, model = setup.fit, setup.model
+    _check_members(fit.data, model.variables, "fit.data")
+    _check_members([*(fit.free or ()), *fit.bounds], [*model.variables, *model.parameters], "fit")
+    for name, series in fit.data.items():
+        if not 0 < len(series.times) == len(series.values):
+            raise InputError(f"The data of {name} must have as many times as values, and at least one.")
+    for name, (low, high) in fit.bounds.items():
+        if not low < high or (low < 0 and model.populations and name in model.equations):
+            raise InputError(
+                f"The bounds of {name} must go from a lower number that it can take to a higher one."
+            )
 
 
 def _check_consumers(model: Model, consumers: Iterable[Consumer]) -> None:

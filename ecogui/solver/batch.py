@@ -14,7 +14,7 @@ from ecogui.solver.arrays import Flags, Floats, Integers
 from ecogui.solver.cancel import NEVER, Cancel
 from ecogui.solver.diagnosis import diagnose, remove_vanished
 from ecogui.solver.outcome import Outcome
-from ecogui.solver.records import Records
+from ecogui.solver.records import Paths, Records
 from ecogui.solver.runs import ARRIVED, PAUSED, STALLED, WAITING, Rules, Runs
 from ecogui.solver.system import System
 
@@ -93,6 +93,19 @@ class Batch:
         runs.end[alive] = _filled(end, len(self))[alive]
         runs.status[alive & (runs.end != runs.time)] = WAITING
         _record_start(runs, alive, keep)
+        self._solve(keep)
+        return self
+
+    def jump(self, states: Floats, keep: Records | None = None) -> None:
+        """Move the runs that have not failed to other states, at once."""
+        moved = (states != self.states) & self.finished[:, None]
+        self.runs.state[moved], self.runs.depth[moved] = states[moved], 0
+        if keep is not None:
+            for run in np.flatnonzero(self.finished):
+                _extend_path(keep.paths, run, self.runs.time[run], states[run])
+
+    def _solve(self, keep: Records) -> None:
+        runs = self.runs
         if self._options.hold_equilibria:
             _hold(runs, (runs.status == WAITING) & self.system.at_rest(runs.state, runs.parameters), keep)
 
@@ -109,7 +122,6 @@ class Batch:
                 if self._may_go_on(run, rules, keep, pace, runs.steps[run] - steps_before[run]):
                     runs.status[run] = WAITING
             budget = min(2 * budget, _LARGEST_BUDGET)
-        return self
 
     def _rules(self) -> Rules:
         system, options, equations = self.system, self._options, self.system.equations
@@ -196,16 +208,21 @@ def _record_start(runs: Runs, alive: Flags, keep: Records) -> None:
         np.maximum(turns.high, states[:, : turns.low.shape[1]], out=turns.high)
 
 
+def _extend_path(paths: Paths, run: int | np.intp, time: float, state: Floats) -> None:
+    if len(paths.filled):
+        row = min(paths.filled[run], paths.points.shape[1] - 1)
+        paths.points[run, row] = [time, *state[: paths.points.shape[2] - 1]]
+        paths.filled[run] = row + 1
+
+
 def _hold(runs: Runs, resting: Flags, keep: Records) -> None:
     samples, paths, _ = keep
+    states = runs.true_state()
     for run in np.flatnonzero(resting):
-        state, end = runs.true_state()[run], runs.end[run]
+        state, end = states[run], runs.end[run]
         if len(samples.times):
             reached = np.count_nonzero((end - samples.times) * (end - runs.time[run]) >= 0)
             samples.values[run, samples.filled[run] : reached] = state[: samples.values.shape[2]]
             samples.filled[run] = reached
-        if len(paths.filled):
-            row = min(paths.filled[run], paths.points.shape[1] - 1)
-            paths.points[run, row] = [end, *state[: paths.points.shape[2] - 1]]
-            paths.filled[run] = row + 1
+        _extend_path(paths, run, end, state)
         runs.time[run], runs.status[run] = end, ARRIVED

@@ -21,6 +21,10 @@ class Ending(Enum):
         "{name} reaches 0 at t = {time}, and its equation would take it below. "
         "If {name} may be negative, set populations = false in the model."
     )
+    UNSTABLE = (
+        "With this step, {name} overflows or becomes undefined after t = {time}. "
+        "Choose a shorter step, or the automatic method."
+    )
     TOO_STIFF = (
         "At t = {time}, {name} changes too fast to follow over so long a run. "
         "Shorten the run, or look for a very large rate or an abrupt switch."

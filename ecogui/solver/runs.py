@@ -30,7 +30,7 @@ class Runs(NamedTuple):
     lost: Floats  # (runs, n): when the extinction threshold removed each species, or NaN
 
     def true_state(self) -> Floats:
-        return np.asarray(self.state * (1 / LIFT) ** self.depth)
+        return np.asarray(self.state * (1 / LIFT) ** self.depth if self.depth.any() else self.state.copy())
 
 
 class Rules(NamedTuple):

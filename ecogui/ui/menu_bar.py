@@ -27,7 +27,7 @@ def build_menus(window: MainWindow) -> None:
 
 
 def _file_menu(window: MainWindow, menu: QMenu) -> None:
-    action(menu, "&Open…", window.presets.open_file, "Ctrl+O")
+    action(menu, "&Open…", window.open_file, "Ctrl+O")
     recent, export = menu.addMenu("Open &recent"), menu.addMenu("&Export")
     menu.addSeparator()
     action(menu, "&Quit", window.close, "Ctrl+Q")
@@ -37,7 +37,7 @@ def _file_menu(window: MainWindow, menu: QMenu) -> None:
         recent.clear()
         recent.setEnabled(bool(paths))
         for path in paths:
-            action(recent, menu_text(path), partial(window.presets.open_file, Path(path)))
+            action(recent, menu_text(path), partial(window.open_file, Path(path)))
         window.tabs.current.refill(export)
 
     menu.aboutToShow.connect(fill)

@@ -29,7 +29,7 @@ class NoticeBar(QFrame):
         self.offered.setText(offer[0] if offer else "")
         self.offered.setVisible(offer is not None)
         self._timer.start() if message.startswith(_BRIEF) else self._timer.stop()
-        self.show()
+        self.setVisible(bool(message))
 
     def _accept(self) -> None:
         self.hide()

@@ -16,12 +16,14 @@ class NumberField(QLineEdit):
 
     problem_changed = Signal(str)
 
-    def __init__(self, name: str, accept: Callable[[float], object], width: int = 72) -> None:
+    def __init__(
+        self, name: str, accept: Callable[[float], object], width: int = 72, blank: float | None = None
+    ) -> None:
         super().__init__(alignment=Qt.AlignmentFlag.AlignRight, maxLength=60)
         self.setFixedWidth(width)
         named(self, name, name)
         self.problem = ""
-        self._accept = accept
+        self._accept, self._blank = accept, blank  # what an empty field stands for, if anything
         self._value: float | None = None
         self.editingFinished.connect(self._commit)
 
@@ -29,7 +31,7 @@ class NumberField(QLineEdit):
         """Show a new value. What is being typed survives changes to other values."""
         if value != self._value or force:
             self._value = value
-            self.setText("" if value is None else self._fitting(value))
+            self.setText("" if value is None or value == self._blank else self._fitting(value))
             self._mark("")
 
     def _fitting(self, value: float) -> str:
@@ -61,7 +63,9 @@ class NumberField(QLineEdit):
         if not self.isModified():
             return
         try:
-            self._accept(read_number(self.text()))
+            self._accept(
+                read_number(self.text()) if self.text().strip() or self._blank is None else self._blank
+            )
             self.display(self._value, force=True)
         except InputError as error:
             self._mark(str(error))

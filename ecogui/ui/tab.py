@@ -1,6 +1,7 @@
 """What every tab has in common."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from ecogui.control.follower import Follower
 from ecogui.control.workbench import Workbench
-from ecogui.ui.widgets import tool
+from ecogui.ui.widgets import clear_menu, tool
 
 
 class Tab(QWidget):
@@ -31,6 +32,9 @@ class Tab(QWidget):
     def fill_export_menu(self, menu: QMenu) -> None:
         """Add what this tab can save."""
 
+    def take_file(self, path: Path) -> None:
+        """Use a file that was opened or dropped for this tab."""
+
     def display_soon(self) -> None:
         if self.isVisible():
             self._due.start()
@@ -41,9 +45,7 @@ class Tab(QWidget):
         return tool("Export ▾", "Save the picture or the numbers", menu)
 
     def refill(self, menu: QMenu) -> None:
-        for submenu in menu.findChildren(QMenu):
-            submenu.deleteLater()
-        menu.clear()
+        clear_menu(menu)
         self.fill_export_menu(menu)
 
     def take_to_explore(self, values: dict[str, float]) -> None:

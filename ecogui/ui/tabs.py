@@ -8,13 +8,15 @@ from ecogui.control.workbench import Workbench
 from ecogui.ui.explore.tab import ExploreTab
 from ecogui.ui.explore.transport import Transport
 from ecogui.ui.tab import Tab
-from ecogui.ui.widgets import chain_focus, column, named, row
+from ecogui.ui.widgets import chain_focus, column, label, named, row
 
 #: Each is the class <Name>Tab in the module ecogui.ui.<name>.tab.
 NAMES = {
     "Explore": "Trajectories and equilibria",
     "Sweep": "One parameter over a range",
     "Map": "Two parameters at once",
+    "Fit": "Field data, and the parameters that suit them",
+    "Methods": "Euler, Runge-Kutta and their errors",
 }
 
 
@@ -28,11 +30,18 @@ class Tabs(QWidget):
         self._built: dict[str, Tab] = {"Explore": self.explore}
         self._stack = QStackedWidget()
         self._stack.addWidget(self.explore)
+        self.undisturbed = label(
+            "This tab shows the equations alone, without disturbances or chance.", "muted"
+        )
         self.bar = named(QTabBar(drawBase=False, expanding=False), "Tabs")
         for name, hint in NAMES.items():
             self.bar.setTabToolTip(self.bar.addTab(name), hint)
-        self.setLayout(column(row(self.bar, None, (self.transport, 2)), (self._stack, 1), spacing=4))
+        self.setLayout(
+            column(row(self.bar, None, self.undisturbed, (self.transport, 2)), (self._stack, 1), spacing=4)
+        )
         self.bar.currentChanged.connect(self._switch)
+        bench.controller.changed.connect(self._remind)
+        self._remind()
 
     @property
     def current(self) -> Tab:
@@ -41,6 +50,9 @@ class Tabs(QWidget):
     def show_tab(self, name: str) -> Tab:
         self.bar.setCurrentIndex(list(NAMES).index(name) if name in NAMES else 0)
         return self.current
+
+    def _remind(self) -> None:
+        self.undisturbed.setVisible(self._bench.setup.perturbed and self.bar.currentIndex() > 0)
 
     def _switch(self, index: int) -> None:
         name, playback = self.bar.tabText(index), self._bench.playback
@@ -56,6 +68,7 @@ class Tabs(QWidget):
 
         exploring = name == "Explore"
         self.transport.setVisible(exploring)
+        self._remind()
         self.explore.menus.set_enabled(exploring)
         playback.play(exploring and self._was_playing)
         self._bench.session.prefer(tab=name)

@@ -123,23 +123,29 @@ class Words(QWidget):
 
     def __init__(self, name: str, lines: int) -> None:
         super().__init__(accessibleName=name)
-        self.text = ""
+        self.text = self.aside = ""
         self._colour = "ink"
         self.setMinimumSize(100, lines * self.fontMetrics().lineSpacing())
 
-    def say(self, text: str, colour: str = "ink") -> None:
-        if (text, colour) != (self.text, self._colour):
-            self.text, self._colour = text, colour
-            self.setAccessibleDescription(text)
+    def say(self, text: str, colour: str = "ink", aside: str = "") -> None:
+        """An `aside` follows on a line of its own, in the accent colour."""
+        if (text, colour, aside) != (self.text, self._colour, self.aside):
+            self.text, self._colour, self.aside = text, colour, aside
+            self.setAccessibleDescription(f"{text} {aside}")
             self.update()
 
     def enterEvent(self, event: QEnterEvent) -> None:
-        self.setToolTip(tip(self.text))
+        self.setToolTip(tip(f"{self.text} {self.aside}".strip()))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setPen(theme.current().colour(self._colour))
-            painter.drawText(self.rect(), Qt.TextFlag.TextWordWrap, self.text)
+            used = painter.drawText(self.rect(), Qt.TextFlag.TextWordWrap, self.text)
+            if self.aside:
+                painter.setPen(theme.current().colour("accent"))
+                painter.drawText(
+                    self.rect().adjusted(0, used.height(), 0, 0), Qt.TextFlag.TextWordWrap, self.aside
+                )
 
 
 class Card(QFrame):
@@ -202,6 +208,12 @@ def action(menu: QMenu, text: str, triggered: Callable[[], object], keys: str = 
     result.setShortcuts([QKeySequence(key) for key in keys.split()])
     result.triggered.connect(lambda: triggered())
     return result
+
+
+def clear_menu(menu: QMenu) -> None:
+    for submenu in menu.findChildren(QMenu):
+        submenu.deleteLater()
+    menu.clear()
 
 
 def menu_text(text: str) -> str:

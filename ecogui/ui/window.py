@@ -8,16 +8,20 @@ from PySide6.QtWidgets import QMainWindow
 
 from ecogui.control.session import last_setup
 from ecogui.control.workbench import Workbench
+from ecogui.files.cells import TABLE_SUFFIXES
 from ecogui.model.catalogue import RESOURCES
 from ecogui.model.setup import Setup
 from ecogui.ui import theme
 from ecogui.ui.column.column import LeftColumn
 from ecogui.ui.column.preset_actions import PresetActions
 from ecogui.ui.editor.actions import ModelActions
+from ecogui.ui.file_dialogs import ask_to_open
 from ecogui.ui.menu_bar import build_menus
 from ecogui.ui.notice_bar import NoticeBar
 from ecogui.ui.tabs import Tabs
 from ecogui.ui.widgets import column, panel, row, split
+
+_PATTERNS = f"Models, presets and tables (*.toml *.ode *{' *'.join(TABLE_SUFFIXES)})"
 
 
 class MainWindow(QMainWindow):
@@ -63,7 +67,15 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         for url in event.mimeData().urls()[:1]:
-            self.presets.open_file(Path(url.toLocalFile()))
+            self.open_file(Path(url.toLocalFile()))
+
+    def open_file(self, path: Path | None = None) -> None:
+        """A model, a preset or an XPPAUT file replaces the setup; a table goes to the Fit tab."""
+        path = path or ask_to_open(self, "Open", _PATTERNS)
+        if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
+            self.tabs.show_tab("Fit").take_file(path)
+        elif path is not None:
+            self.presets.open_file(path)
 
     def _begin(self, resume: bool) -> None:
         self.explore.phase.setFocus()

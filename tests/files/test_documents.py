@@ -64,7 +64,7 @@ def test_greek_keys_need_no_quotes():
         (MODEL.replace("[parameters]", "[parameter]"), "Unknown key parameter"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("", "[equations]"),
-        ("#" * 9_000_000, "limit of 8 MB"),
+        ("#" * 17_000_000, "limit of 16 MB"),
     ],
     ids=lambda text: text[-16:],
 )

@@ -75,10 +75,13 @@ class User:
         QTest.keySequence(self.window, sequence)
         self.wait()
 
-    def menu(self, *path):
-        menu = self.window.menuBar()
+    def menu(self, *path, root=None):
+        menu = root or self.window.menuBar()
+        if root:
+            root.aboutToShow.emit()
         for text in path:
-            (action,) = (a for a in menu.actions() if a.text().replace("&", "").startswith(text))
+            matches = [a for a in menu.actions() if a.text().replace("&", "").startswith(text)]
+            action = min(matches, key=lambda a: len(a.text()))
             assert action.isEnabled()
             if isinstance(menu := action.menu(), QMenu):
                 menu.aboutToShow.emit()

@@ -58,7 +58,7 @@ class PresetActions(QObject):
 
             NameDialog(self._window, "Rename preset", entry.document.name, None, write).open()
 
-    def open_file(self, path: Path | None = None) -> None:
+    def open_file(self, path: Path) -> None:
         self._read(path, "Open", self._bench.controller.open)
 
     def import_file(self) -> None:

@@ -1,19 +1,41 @@
 """The solver's settings."""
 
-from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
 from ecogui.control.controller import Controller
-from ecogui.model.setup import TOLERANCES
+from ecogui.model.setup import TOLERANCES, Setup
+from ecogui.model.tableau import METHODS
 from ecogui.ui.column.value_row import ValueRow
 from ecogui.ui.number_field import within
-from ecogui.ui.widgets import column
+from ecogui.ui.widgets import Choice, column
+
+
+class StepRow(ValueRow):
+    """The step of the fixed-step methods, on a scale that suits the length of the run."""
+
+    def __init__(self, controller: Controller) -> None:
+        def accept(step: float) -> None:
+            controller.edit(controller.setup.changed("solver", step=within(step, 1e-15, 1e15)))
+
+        super().__init__(controller, "step", "h", (1e-3, 1.0), accept)
+        self._duration = 0.0
+
+    def follow(self, setup: Setup) -> None:
+        if setup.duration != self._duration:
+            self._duration, self._usual = setup.duration, (setup.duration / 10_000, setup.duration / 10)
+            self.reset(setup.step)
+        self.display(setup.step)
 
 
 class SolverSettings(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
+        methods = [
+            ("Automatic, with error control", "auto"),
+            *((words, name) for name, (words, _) in METHODS.items()),
+        ]
+        self.method = Choice("Method", lambda name: self._set(method=name), methods)
         self.tolerance = ValueRow(
             controller,
             "relative tolerance",
@@ -21,13 +43,18 @@ class SolverSettings(QWidget):
             TOLERANCES,
             lambda value: self._set(tolerance=within(value, *TOLERANCES)),
         )
-        self.setLayout(column(self.tolerance))
+        self.step = StepRow(controller)
+        self.setLayout(column(self.method, self.tolerance, self.step, spacing=3))
         controller.changed.connect(self._display)
         self._display()
 
     def _set(self, **changes: object) -> None:
-        setup = self._controller.setup
-        self._controller.edit(replace(setup, solver=replace(setup.solver, **changes)))
+        self._controller.edit(self._controller.setup.changed("solver", **changes))
 
     def _display(self) -> None:
-        self.tolerance.display(self._controller.setup.solver.tolerance)
+        setup = self._controller.setup
+        self.method.display(setup.solver.method)
+        self.tolerance.display(setup.solver.tolerance)
+        self.step.follow(setup)
+        self.tolerance.setVisible(setup.solver.method == "auto")
+        self.step.setVisible(setup.solver.method != "auto")

@@ -36,6 +36,23 @@ class EquilibriaTable(Card):
                 for c, p in zip(cells, found.points, strict=True)
             ]
             self.view.fill(header, rows, steady=self._bench.controller.dragging)
-            say(self.note, found.note + " Solving exactly…" * found.hurried)
             self._shown = found
+        if portrait is not None:
+            found, undisturbed = (
+                portrait.equilibria,
+                "These belong to the undisturbed equations, without chance.",
+            )
+            say(
+                self.note,
+                " ".join(
+                    filter(
+                        None,
+                        [
+                            found.note,
+                            "Solving exactly…" * found.hurried,
+                            undisturbed * portrait.setup.perturbed,
+                        ],
+                    )
+                ),
+            )
         self.view.select(self._bench.explorer.selected)

@@ -33,6 +33,7 @@ _SWITCHES: list[tuple[str, str, str, Callable[[Setup], bool]] | None] = [
     ("eigenvectors", "Eigen&vectors of the selected one", "", _always),
     ("arrowheads", "&Arrowheads", "", _always),
     ("cycle", "The c&ycle that the verdict found", "", _always),
+    ("data", "&Field data", "", lambda setup: bool(setup.fit.data)),
     ("basins", "&Basins of attraction", "", lambda setup: len(setup.axes) == 2),
     ("tipping_points", "Tippin&g points on the sliders", "", _always),
     ("hide_transient", "&Hide the transient", "Ctrl+T", _always),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ecogui.analysis.equilibria import Equilibrium
+from ecogui.analysis.observations import observations
 from ecogui.analysis.plane import ALONG, ENTERS, LEAVES, EdgeFlow
 from ecogui.analysis.portrait import Portrait, is_plane, shown
 from ecogui.model.numbers import short_text
@@ -15,6 +16,7 @@ from ecogui.solver.system import system_of
 from ecogui.ui.explore import markers
 from ecogui.ui.plot.camera import Camera
 from ecogui.ui.plot.figure import Arrows, Axis, Dots, Figure, Key, Lines, Mark, Rule, Text, joined
+from ecogui.ui.theme import Colour
 
 _FEW = 12  # with more trajectories than this, the others are drawn as hairlines
 _CROWDED = 14  # oscillations
@@ -68,6 +70,11 @@ class PhaseFigure:
         portrait, with_equilibria = self.portrait, self.setup.view.equilibria
         backdrop, legend = self._backdrop()
         marks = [*under, *self._other_trajectories(), *backdrop, *self._selected_trajectory(), *over]
+        if self.setup.fit.data and self.setup.view.data and portrait.surface is None:
+            points = observations(self.setup)[1][:, self._shown]
+            marks.append(
+                data_dots(points if len(self._shown) > 1 else np.hstack([points, 0 * points]), "ink")
+            )
         marks += self._equilibria() if with_equilibria else []
         marks += _edge_marks(portrait.edge_flow) if portrait.edge_flow else []
         legend += [Key("pinned", "muted", strength=0.7)] * (portrait.pins is not None)
@@ -244,10 +251,20 @@ class PhaseFigure:
             words.append(f"The plane where {values}." if self.in_plane else "A projection.")
         if not system_of(setup.model).equations.autonomous and (self.in_plane or len(names) == 1):
             words.append(f"The flow is shown at t = {short_text(self.portrait.span[0])}.")
+        if any(each.kind == "change" for each in setup.disturbances):
+            words.append("The flow is that before any parameter changes.")
         hint = "Drag to rotate. " * bool(self.camera) + f"A click starts at {values}." * (
             bool(kept) and not self.in_plane
         )
         return " ".join(words), hint
+
+
+def data_dots(points: Floats, colour: Colour) -> Dots:
+    return (
+        Dots(points, colour, 4.5, fill="open")
+        if len(points) <= 400
+        else Dots(points, colour, 2.0, "speck", strength=0.6)
+    )
 
 
 def line_width(turns: int, usual: float = 2.0) -> float:

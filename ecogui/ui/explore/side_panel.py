@@ -1,15 +1,22 @@
 """The panel beside phase space, and the choice of what it shows."""
 
+from dataclasses import replace
+
+from PySide6.QtWidgets import QMenu
+
 from ecogui.analysis.portrait import Portrait
 from ecogui.control.long_run import EVIDENCE_VIEWS
 from ecogui.control.workbench import Workbench
+from ecogui.ui.explore import disturbing
+from ecogui.ui.explore.chance_figures import extinction_figure, with_ensemble
 from ecogui.ui.explore.evidence_figures import evidence_figure
 from ecogui.ui.explore.time_view import TimeView, drift_figure, outputs_figure, time_figure
 from ecogui.ui.plot.figure import Figure, message_figure
-from ecogui.ui.widgets import Card, Choice, row
+from ecogui.ui.widgets import Card, Choice, clear_menu, row, tool
 
 _VIEWS = {
     "time": "Over time",
+    "extinction": "Chance of extinction",
     "power": "Power spectrum",
     "section": "Poincaré section",
     "maxima": "Next maximum",
@@ -26,28 +33,60 @@ class SidePanel(Card):
         self.views = Choice("What this plot shows", lambda name: self._set(beside=name))
         self.watched = Choice("Of which variable", lambda name: self._set(watched=name))
         self.plot = TimeView(bench, self._figure)
-        self.tools = row(self.views, self.watched, None, spacing=3)
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._list_disturbances)
+        self.disturb = tool("Disturb ▾", "Cull, stock or change a parameter at the present time", self.menu)
+        self.tools = row(self.views, self.watched, None, self.disturb, spacing=3)
         self.arrange(self.tools, (self.plot, 1))
         bench.controller.changed.connect(self._display)
         for job in (bench.long_run.verdict, bench.long_run.evidence):
             job.changed.connect(self._evidence_changed)
+        bench.resilience.ensemble.changed.connect(self.plot.redraw)
         self._display()
+
+    def _list_disturbances(self) -> None:
+        clear_menu(self.menu)
+        disturbing.fill_menu(self.menu, self._bench, self._bench.playback.time)
 
     def _set(self, **changes: str) -> None:
         self._bench.controller.edit(self._bench.setup.with_view(**changes))
 
     def _display(self) -> None:
         setup = self._bench.setup
-        declared = {"drift": setup.model.conserved, "outputs": setup.model.outputs}
+        declared = {
+            "drift": setup.model.conserved,
+            "outputs": setup.model.outputs,
+            "extinction": setup.chance.kind != "none",
+        }
         self.views.offer((words, name) for name, words in _VIEWS.items() if declared.get(name, True))
         self.views.display(setup.view.beside)
         self.watched.offer((f"of {name}", name) for name in setup.model.variables)
         self.watched.display(setup.watched)
         self.watched.setVisible(setup.view.beside in EVIDENCE_VIEWS[:3])
+        self.disturb.setVisible(setup.view.beside == "time")
 
     def _evidence_changed(self) -> None:
         if self._bench.setup.view.beside in EVIDENCE_VIEWS:
             self.plot.redraw()
+
+    def _over_time(self, portrait: Portrait) -> Figure:
+        job, setup = self._bench.resilience.ensemble, self._bench.setup
+        if setup.view.beside == "extinction" and setup.chance.kind != "none":
+            return (
+                extinction_figure(job.setup, job.result)
+                if job.result
+                else message_figure(job.problem or "Running…")
+            )
+        figure = time_figure(portrait, setup)
+        if job.result is None or portrait.page or job.setup.model != portrait.setup.model:
+            return (
+                replace(figure, hint=job.problem or "Running the ensemble…")
+                if setup.chance.kind != "none"
+                else figure
+            )
+        return with_ensemble(
+            figure, job.result, refit=not (setup.view.time_limits or self._bench.controller.dragging)
+        )
 
     def _figure(self, portrait: Portrait) -> Figure:
         view, long_run = portrait.setup.view.beside, self._bench.long_run
@@ -56,11 +95,16 @@ class SidePanel(Card):
         if portrait.outputs is not None:
             return outputs_figure(portrait)
         if view not in EVIDENCE_VIEWS:
-            return time_figure(portrait, self._bench.setup)
+            return self._over_time(portrait)
 
         verdict, evidence = long_run.verdict.result, long_run.evidence.result
         if verdict is not None and evidence is not None:
-            return evidence_figure(view, verdict, evidence, long_run.evidence.setup.watched)
+            figure = evidence_figure(view, verdict, evidence, long_run.evidence.setup.watched)
+            return (
+                replace(figure, caption=f"{figure.caption} Undisturbed.")
+                if portrait.setup.perturbed
+                else figure
+            )
         waiting = long_run.verdict.busy or long_run.evidence.busy
         return message_figure(
             "Measuring…"

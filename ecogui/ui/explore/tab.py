@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
+from ecogui.analysis.ensemble import ensemble_rows
 from ecogui.analysis.maps import grid_rows
 from ecogui.analysis.trajectories import trajectory_rows
 from ecogui.control.workbench import Workbench
@@ -63,6 +64,7 @@ class ExploreTab(Tab):
         self.basin_progress.hide()
 
         bench.explorer.drawn.connect(self.display)
+        bench.explorer.failed.connect(lambda: say(self.problem, bench.explorer.problem))
         bench.explorer.selection_changed.connect(self.phase.redraw)
         for job in (bench.long_run.verdict, bench.long_run.basins):
             job.changed.connect(self.phase.redraw)
@@ -79,6 +81,9 @@ class ExploreTab(Tab):
         action(menu, "Animation as GIF…", self.save_film)
         action(menu, "Trajectories as CSV…", self.save_trajectories)
         action(menu, "Equilibria as CSV, LaTeX or Markdown…", self.table.save)
+        if (ensemble := self._bench.resilience.ensemble.result) is not None:
+            table = Table(*ensemble_rows(self._bench.setup, ensemble))
+            action(menu, "Ensemble as CSV…", lambda: save_table(self._bench, self, "ensemble", lambda: table))
         if (basins := self._bench.long_run.basins.result) is not None:
             setup = self._bench.setup
             action(
@@ -107,7 +112,7 @@ class ExploreTab(Tab):
         setup, failures = portrait.setup, portrait.runs.failures
         run = setup.selected if setup.selected in failures else next(iter(failures), None)
         which = f"Trajectory {run + 1}: " if run is not None and len(setup.starts) > 1 else ""
-        say(self.problem, "" if run is None else which + failures[run].message)
+        say(self.problem, self._bench.explorer.problem if run is None else which + failures[run].message)
         self.basin_progress.setVisible(setup.view.basins)
         self.phase.redraw()
         self.time.redraw()

@@ -3,16 +3,19 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import Signal
+from msgspec.structs import replace
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QMenu
 
 from ecogui.analysis.portrait import MOST_IN_TIME_PLOT, Portrait
 from ecogui.control.workbench import Workbench
-from ecogui.model.numbers import short_text
+from ecogui.model.numbers import rounded_within, short_text
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
-from ecogui.ui.explore.phase_figure import line_width
+from ecogui.ui.explore import disturbing
+from ecogui.ui.explore.phase_figure import data_dots, line_width
 from ecogui.ui.plot.figure import Axis, Dots, Figure, Key, Lines, Mark, Rule, Text
-from ecogui.ui.plot.plot import Plot, join_gestures
+from ecogui.ui.plot.plot import Drag, Plot, join_gestures
 
 
 def species_keys(setup: Setup) -> list[Key]:
@@ -25,6 +28,13 @@ def series(
     return [Lines(np.column_stack([times, v]), i, width, strength, dashed) for i, v in enumerate(states.T)]
 
 
+def data_marks(setup: Setup) -> list[Mark]:
+    return [
+        data_dots(np.column_stack([s.times, s.values]), setup.model.variables.index(name))
+        for name, s in setup.fit.data.items()
+    ]
+
+
 def time_figure(portrait: Portrait, live: Setup) -> Figure:
     setup, runs, log = portrait.setup, portrait.runs, portrait.setup.view.log_time
     marks: list[Mark] = []
@@ -35,18 +45,15 @@ def time_figure(portrait: Portrait, live: Setup) -> Figure:
         marks += series(runs.times[others], runs.states[others], 1.0, 0.3)
     times, states = runs.run(setup.selected)
     marks += series(times, states, line_width(runs.turns))
+    marks += data_marks(setup) if setup.view.data else []
 
     box = live.view.time_limits if live.model == setup.model and not portrait.page else None
     if box is None or (log and box[2] <= 0):
         box = (*portrait.span, portrait.height[0, 0], portrait.height[0, 1])
     height = "population" if setup.model.populations else "value"
     legend = species_keys(setup) + [Key("pinned", "muted", dashed=True)] * (portrait.pins is not None)
-    return Figure(
-        Axis(setup.model.caption("t") if "t" in setup.model.units else "time", *box[:2]),
-        Axis(height, box[2], box[3], log),
-        marks,
-        legend,
-    )
+    x, y = Axis("time", box[0], box[1]), Axis(height, box[2], box[3], log)
+    return Figure(x, y, [*marks, *disturbing.flags(setup, y)], legend)
 
 
 def state_at(portrait: Portrait, time: float) -> list[float]:
@@ -92,6 +99,7 @@ class TimeView(Plot):
         self.fit = bench.explorer.fit_view
         self._gesture = join_gestures(self, bench)
         self.hovered.connect(self._hover)
+        self.grab_drag = self._grab
         self.clicked.connect(self._seek)
         self.navigated.connect(self._keep_limits)
 
@@ -125,6 +133,27 @@ class TimeView(Plot):
     def point_to(self, time: float | None) -> None:
         self._pointed_time = time
         self.tick()
+
+    def add_to_menu_at(self, menu: QMenu, pixel: Floats) -> None:
+        if (time := self._time_at(pixel)) is not None:
+            disturbing.fill_menu(menu, self._bench, time)
+            menu.addSeparator()
+
+    def _grab(self, press: Floats, _: Qt.KeyboardModifier) -> Drag | None:
+        """A disturbance is dragged by its line, or by its flag at the top."""
+        places = self.view().pixels([(d.time, 1.0) for d in self._bench.setup.disturbances])[:, 0]
+        distances = np.abs(places - press[0])
+        if not (self.shows_populations and len(places) and distances.min() < (30 if press[1] < 60 else 7)):
+            return None
+        index = int(distances.argmin())
+
+        def move(pixel: Floats) -> None:
+            setup, time = self._bench.setup, self._time_at(pixel + np.array([places[index] - press[0], 0]))
+            if time is not None and index < len(setup.disturbances):
+                moved = replace(setup.disturbances[index], time=rounded_within(time, 0, setup.duration))
+                self._bench.controller.edit(setup.with_disturbance(index, moved))
+
+        return move
 
     def _time_at(self, pixel: Floats | None) -> float | None:
         portrait = self._bench.explorer.portrait

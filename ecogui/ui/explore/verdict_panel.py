@@ -17,16 +17,18 @@ class VerdictPanel(Card):
         self._bench, self._job = bench, bench.long_run.verdict
         self.details: Measurements | None = None
         self.title = label("In the long run", "heading")
-        self.sentence = Words("Verdict", 3)
+        self.sentence = Words("Verdict", 4)
         self.longer = tool(
             "Run longer", "Follow the trajectory four times as long", bench.long_run.run_longer
         )
         self.more = tool("Details…", "Ranges, period, multipliers and exponents", self._open)
         self.progress = JobBar([self._job], 40)
         self.arrange(
-            row(self.title, None, self.progress, self.longer, self.more, spacing=0), (self.sentence, 1)
+            row(self.title, None, self.progress, self.longer, self.more, spacing=0),
+            (self.sentence, 1),
         )
-        self._job.changed.connect(self._display)
+        for signal in (self._job.changed, bench.resilience.recovery.changed, bench.explorer.drawn):
+            signal.connect(self._display)
         self._display()
 
     def _open(self) -> None:
@@ -36,11 +38,21 @@ class VerdictPanel(Card):
         self._display()
 
     def _display(self) -> None:
-        verdict = self._job.result
+        verdict, setup, recovery = self._job.result, self._bench.setup, self._bench.resilience.recovery
+        self.title.setText("Undisturbed, in the long run" if setup.perturbed else "In the long run")
+        portrait = self._bench.explorer.portrait
+        asides = [
+            portrait.remark if portrait else "",
+            recovery.result.sentence if recovery.result else recovery.problem,
+        ]
         self.longer.setVisible(self._bench.long_run.can_run_longer)
         self.progress.setVisible(not self._bench.long_run.can_run_longer)
         waiting = self._job.problem or ("Cancelled." if self._job.stopped else "Measuring…")
-        self.sentence.say(verdict.sentence if verdict else waiting, "ink" if verdict else "muted")
+        self.sentence.say(
+            verdict.sentence if verdict else waiting,
+            "ink" if verdict else "muted",
+            " ".join(filter(None, asides)),
+        )
         if self.details is not None and self.details.isVisible():
             self.details.facts.setText(
                 "\n".join([verdict.sentence, *verdict.facts()]) if verdict else waiting

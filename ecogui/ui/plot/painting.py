@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
 
 from ecogui.solver.arrays import Floats
 from ecogui.ui.plot import pixels as geometry
@@ -152,9 +152,8 @@ class MarkPainter:
         if not view.holds(np.array([[x, y]]), 1)[0]:
             return
         flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-        box = self._painter.boundingRect(QRectF(0, 0, view.width - 12, 0), flags, mark.text).adjusted(
-            -4, -1, 4, 1
-        )
+        room = QRectF(0, 0, view.width - 12, view.height)
+        box = QFontMetricsF(self._painter.font()).boundingRect(room, flags, mark.text).adjusted(-4, -1, 4, 1)
         left = min(max(x - mark.anchor[0] * box.width(), 0), view.width - box.width())
         box.moveTo(left, min(max(y - mark.anchor[1] * box.height(), 0), view.height - box.height()))
         if mark.boxed:

@@ -54,9 +54,13 @@ class Plot(Canvas):
         action(menu, "Save picture…", lambda: export.ask_and_save(self._bench, self, self.as_seen()))
         action(menu, "Copy picture", lambda: export.copy(self.as_seen()))
 
+    def add_to_menu_at(self, menu: QMenu, pixel: Floats) -> None:
+        """Add to the context menu what applies at this place."""
+
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.add_to_menu_at(menu, self._pixel(QPointF(event.pos())))
         action(menu, "Fit to view", self.fit)
         self.fill_menu(menu)
         menu.popup(event.globalPos())

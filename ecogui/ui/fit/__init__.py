@@ -1,0 +1,1 @@
+"""The Fit tab: field data, and the values that suit them."""

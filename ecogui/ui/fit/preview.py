@@ -1,0 +1,118 @@
+"""A table as it was read, and the choice of its columns."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QGridLayout
+
+from ecogui.control.lane import explain
+from ecogui.control.workbench import Workbench
+from ecogui.files.cells import Sheet
+from ecogui.files.columns import DAYS_IN, Columns
+from ecogui.files.matching import match_variables, time_column
+from ecogui.files.observed import series_of, unclaimed
+from ecogui.model.model import Model
+from ecogui.model.setup import Series
+from ecogui.ui.table_view import Row, TableView
+from ecogui.ui.widgets import Card, Choice, button, chain_focus, empty, label, row, say
+
+_ROWS_SHOWN = 200
+_UNOBSERVED = -1
+
+
+class Preview(Card):
+    """Where the names do not settle a choice, it stays open until the user makes it."""
+
+    def __init__(
+        self, bench: Workbench, use: Callable[[dict[str, Series], str], object], cancel: Callable[[], object]
+    ) -> None:
+        super().__init__()
+        self._bench, self._use = bench, use
+        self.model: Model | None = None
+        self.table: tuple[str, Sheet, Columns] | None = None
+        self.choices: dict[str, Choice] = {}
+        self.title, self.problem = label(role="heading"), label(role="warning", wrap=True)
+        self.cells = TableView("The table as it was read")
+        self.time = Choice("Column of time", lambda _: self._check())
+        self.time.setPlaceholderText("Choose…")
+        self.unit = Choice(
+            "Unit for dates",
+            lambda _: None,
+            [("in years, or days if under 3 years", ""), *((f"in {u}", u) for u in DAYS_IN)],
+        )
+        self._grid = QGridLayout()
+        self.confirm = button("Use these data", "The run will start at the first counts", self._read)
+        buttons = row(None, button("Cancel", "Keep things as they are", cancel), self.confirm)
+        self.arrange(
+            self.title,
+            row(label("time"), self.time, self.unit, None),
+            row(self._grid, None),
+            self.problem,
+            (self.cells, 1),
+            buttons,
+        )
+
+    def present(self, source: str, sheet: Sheet, columns: Columns) -> None:
+        self.table, self.model = (source, sheet, columns), (model := self._bench.setup.model)
+        self.title.setText(f"{source}: {len(sheet.lines)} rows. Which column is which?")
+        rows = [
+            Row(
+                [
+                    c if isinstance(c, str) else str(c).removesuffix(" 00:00:00").removesuffix(".0")
+                    for c in cells
+                ]
+            )
+            for _, cells in sheet.lines[:_ROWS_SHOWN]
+        ]
+        self.cells.fill(sheet.header, rows)
+
+        options = [(title or f"column {k + 1}", k) for k, title in enumerate(sheet.header)]
+        matched = match_variables(model, sheet.header)
+        self.time.offer(options)
+        self.time.display(time_column(columns, set(matched.values())))
+        doubtful = bool(unclaimed(columns, {self.time.value, *matched.values()}))
+        empty(self._grid)
+        self.choices = {}
+        for place, name in enumerate(model.variables[:40]):
+            choice = self.choices[name] = Choice(f"Column of {model.label(name)}", lambda _: self._check())
+            choice.setPlaceholderText("Choose…")
+            choice.offer([*options, ("not observed", _UNOBSERVED)])
+            choice.display(matched.get(name, None if doubtful and len(model.variables) <= 6 else _UNOBSERVED))
+            self._grid.addWidget(label(model.caption(name)[:24]), place // 4, 2 * (place % 4))
+            self._grid.addWidget(choice, place // 4, 2 * (place % 4) + 1)
+        chain_focus(self)
+        self._check()
+
+    def _matched(self) -> dict[str, int]:
+        return {
+            name: choice.value
+            for name, choice in self.choices.items()
+            if choice.value not in (None, _UNOBSERVED)
+        }
+
+    def _check(self) -> None:
+        assert self.table is not None
+        undecided = [
+            name for name, choice in {"time": self.time, **self.choices}.items() if choice.value is None
+        ]
+        problem = (
+            f"The names do not settle it: choose the column of {', '.join(undecided)}." if undecided else ""
+        )
+        say(self.problem, problem or "Choose a column for at least one species." * (not self._matched()))
+        self.confirm.setEnabled(not self.problem.text())
+        self.unit.setVisible(self.time.value is not None and self.table[2].holds_dates(self.time.value))
+
+    def _read(self) -> None:
+        assert self.table is not None and self.model is not None
+        (source, _, columns), model, choices = (
+            self.table,
+            self.model,
+            (self.time.value, self._matched(), self.unit.value),
+        )
+
+        def use(result: tuple[dict[str, Series], str]) -> None:
+            if self._bench.setup.model.variables == model.variables:
+                self._use(result[0], f"{source}, time in {result[1]}" if result[1] else source)
+
+        self._bench.errands.run(
+            lambda: series_of(columns, model, *choices), use, lambda error: say(self.problem, explain(error))
+        )

@@ -1,0 +1,1 @@
+"""The Methods tab: fixed-step methods beside the accurate solution."""

@@ -1,0 +1,169 @@
+"""Puts the Methods tab together."""
+
+from functools import partial
+
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QGridLayout, QMenu, QPlainTextEdit, QWidget
+
+from ecogui.analysis.methods import comparison_rows
+from ecogui.control.scans import MethodJobs
+from ecogui.control.workbench import Workbench
+from ecogui.files.tables import Table
+from ecogui.model.errors import InputError
+from ecogui.model.tableau import METHODS, read_tableau
+from ecogui.solver.arrays import Floats
+from ecogui.ui.column.solver_settings import StepRow
+from ecogui.ui.file_dialogs import save_table
+from ecogui.ui.methods import figures
+from ecogui.ui.plot.figure import Figure, message_figure
+from ecogui.ui.plot.plot import Plot
+from ecogui.ui.tab import Tab
+from ecogui.ui.widgets import Card, Choice, Words, action, column, label, named, panel, row, tick_box
+
+_PLOTS = ("Phase space", "Over time", "One step", "Local error", "Global error", "Error against step")
+_HINT = (
+    "Errors are relative to each variable's size. A local error is that of one "
+    "step from the accurate solution."
+)
+
+
+class MethodsTab(Tab):
+    def __init__(self, bench: Workbench) -> None:
+        self.jobs = MethodJobs(bench.controller)
+        super().__init__(bench, self.jobs.all)
+        self.boxes = {
+            name: tick_box(words, f"Show {words}", partial(self._show, name))
+            for name, (words, _) in METHODS.items()
+        }
+        self.step = StepRow(bench.controller)
+        self.tableau = named(
+            QPlainTextEdit(tabChangesFocus=True), "Butcher tableau", "A row a stage: c | a…  Then: | b…"
+        )
+        self.tableau.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.tableau.setFixedSize(300, 84)
+        self.order, self.remark = Words("Order of the tableau", 2), Words("Remarks", 2)
+        self._own = panel(row(self.tableau, (self.order, 1)))
+        self._stored_tableau = ""
+
+        self.plots = {name: Plot(bench, name) for name in _PLOTS}
+        self.watched = Choice(
+            "Variable shown", lambda name: bench.controller.edit(bench.setup.with_view(watched=name))
+        )
+        self.stages = Choice("Whose stages", lambda name: self._set(stages=name))
+        self.first = Choice(
+            "What this plot shows",
+            lambda drift: self._set(drift=drift),
+            [("Local error", False), ("Conserved drift", True)],
+        )
+        self.last = Choice(
+            "Which error",
+            lambda local: self._set(local=local),
+            [("Global error against step", False), ("Local error against step", True)],
+        )
+        headings: tuple[list[QWidget], ...] = (
+            [label("Phase space", "heading")],
+            [label("Over time", "heading"), self.watched],
+            [label("One step", "heading"), self.stages],
+            [self.first],
+            [label("Global error", "heading")],
+            [self.last],
+        )
+        grid = QGridLayout()
+        for place, (plot, heading) in enumerate(zip(self.plots.values(), headings, strict=True)):
+            grid.addWidget(Card(row(*heading, None), (plot, 1)), *divmod(place, 3))
+            grid.setColumnStretch(place % 3, 1)
+            grid.setRowStretch(place // 3, 1)
+        controls = Card(
+            row(*self.boxes.values(), (self.step, 1), self.export_button(), spacing=12),
+            self._own,
+            self.remark,
+        )
+        self.setLayout(column(controls, (grid, 1)))
+
+        self.jobs.comparison.changed.connect(self._draw_at_once)
+        self.tableau.textChanged.connect(self._read_tableau)
+        self.plots["Over time"].clicked.connect(self._choose_step)
+
+    def display(self) -> None:
+        setup = self._bench.setup
+        for name, box in self.boxes.items():
+            box.setChecked(name in setup.methods.shown)
+        self.step.follow(setup)
+        self._own.setVisible("tableau" in (*setup.methods.shown, setup.solver.method))
+        if setup.solver.tableau != self._stored_tableau:
+            self._stored_tableau = setup.solver.tableau
+            self.tableau.setPlainText(setup.solver.tableau)
+        self.watched.offer((name, name) for name in setup.model.variables)
+        self.watched.display(setup.watched)
+        self.stages.offer((METHODS[name][0], name) for name in setup.methods.shown)
+        self.stages.display(
+            setup.methods.stages
+            if setup.methods.stages in setup.methods.shown
+            else next(reversed(setup.methods.shown), None)
+        )
+        self.first.display(setup.methods.drift)
+        self.last.display(setup.methods.local)
+
+        comparison, problem = self.jobs.comparison.result, self.jobs.comparison.problem
+        if comparison is not None or not self._bench.controller.dragging or problem:
+            for plot, figure in zip(self.plots.values(), self._figures(), strict=True):
+                plot.present(figure)
+            remarks = problem or " ".join(
+                filter(None, (trial.remark for trial in comparison.trials)) if comparison else ()
+            )
+            self.remark.say(remarks or _HINT, "warning" if remarks else "muted")
+
+    def fill_export_menu(self, menu: QMenu) -> None:
+        for name, plot in self.plots.items():
+            plot.fill_menu(menu.addMenu(name))
+        if comparison := self.jobs.comparison.result:
+            action(
+                menu,
+                "Steps and errors as CSV…",
+                lambda: save_table(self._bench, self, "methods", lambda: Table(*comparison_rows(comparison))),
+            )
+
+    def _draw_at_once(self) -> None:
+        """During a drag, the next request follows before a queued redraw would get its turn."""
+        if self.jobs.comparison.result is not None:
+            self.display()
+
+    def _figures(self) -> list[Figure]:
+        setup, comparison, orders = (
+            self._bench.setup,
+            self.jobs.comparison.result,
+            self.jobs.convergence.result,
+        )
+        waiting = message_figure("See the message above." if self.jobs.comparison.problem else "Solving…")
+        order = waiting if orders is None else figures.order_figure(setup, orders, setup.methods.local)
+        if comparison is None:
+            return [*[waiting] * 5, order]
+        trial = next((trial for trial in comparison.trials if trial.method == self.stages.value), None)
+        return [
+            figures.phase_figure(comparison),
+            figures.time_figure(comparison),
+            figures.stage_figure(comparison, trial) if trial else message_figure("Tick a method."),
+            figures.error_figure(comparison, "drift" if setup.methods.drift else "local error"),
+            figures.error_figure(comparison, "global error"),
+            order,
+        ]
+
+    def _set(self, **changes: object) -> None:
+        self._bench.controller.edit(self._bench.setup.changed("methods", **changes))
+
+    def _show(self, method: str, on: bool) -> None:
+        shown = self._bench.setup.methods.shown
+        self._set(shown=tuple(name for name in METHODS if (on if name == method else name in shown)))
+
+    def _read_tableau(self) -> None:
+        text = self.tableau.toPlainText()
+        try:
+            self.order.say(read_tableau(text).verdict)
+        except InputError as error:
+            self.order.say(f"{error} The last good tableau is still in use.", "warning")
+            return
+        self._stored_tableau = text
+        self._bench.controller.edit(self._bench.setup.changed("solver", tableau=text))
+
+    def _choose_step(self, pixel: Floats) -> None:
+        self._set(time=max(float(self.plots["Over time"].point_at(pixel)[0]), 0.0))
