@@ -1,14 +1,18 @@
 """The `ecogui` command: a named command answers in the terminal, and anything else opens the window."""
 
+import os
 import sys
 
-from ecogui.cli import arguments
 from ecogui.model.errors import InputError
 
 
 def main(argv: list[str] | None = None) -> int:
     """Returns 0 when done, 1 when a computation could not finish, and 2 for wrong input."""
+    # The matrices are small, and BLAS threads would only compete with the solver's own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
+        from ecogui.cli import arguments
+
         options = arguments.parse(sys.argv[1:] if argv is None else argv)
         if options.command is not None:
             from ecogui.cli.commands import run
@@ -28,6 +32,12 @@ def main(argv: list[str] | None = None) -> int:
     except InputError as error:
         print(f"ecogui: {error}", file=sys.stderr)
         return 2
+    except Exception as error:
+        print(
+            f"ecogui: an unexpected error stopped the command: {type(error).__name__}: {error}",
+            file=sys.stderr,
+        )
+        return 1
     except KeyboardInterrupt:
         return 130
 

@@ -15,7 +15,7 @@ from ecogui.analysis.shooting import orbit
 from ecogui.analysis.vital_rates import VitalRates, vital_rates
 from ecogui.model.errors import InputError
 from ecogui.model.setup import Setup
-from ecogui.solver.arrays import Floats
+from ecogui.solver.arrays import Floats, private_zeros
 from ecogui.solver.batch import Batch, Options
 from ecogui.solver.cancel import Cancel
 from ecogui.solver.formulas import Formulas
@@ -146,8 +146,9 @@ def _in_threads(events: "Events", times: Floats, counts: Floats, seeds: np.ndarr
     from ecogui.solver.gillespie import run_events
 
     def work(part: slice) -> None:
-        own = events._replace(inputs=events.inputs.copy())
-        space = (np.zeros((2, counts.shape[2] + 1)), np.zeros(len(events.changes)))
+        own = events._replace(inputs=private_zeros(len(events.inputs)))
+        own.inputs[:] = events.inputs
+        space = (private_zeros(2 * counts.shape[2] + 2).reshape(2, -1), private_zeros(len(events.changes)))
         run_events(own, times, counts[part], seeds[part], *space, cancel.flag)
 
     with ThreadPoolExecutor(os.cpu_count(), "ecogui-batch") as pool:

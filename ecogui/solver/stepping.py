@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecogui.solver import workspace as rows
-from ecogui.solver.arrays import Flags, Floats, Integers
+from ecogui.solver.arrays import Flags, Floats, Integers, private_zeros
 from ecogui.solver.kernel_cache import call_address, inner, kernel
 from ecogui.solver.recording import (
     interpolate,
@@ -40,14 +40,13 @@ class Lanes(NamedTuple):
     @staticmethod
     def empty(attempt: int, interpolate: int, width: int, variables: int, parameters: int) -> "Lanes":
         block_end = rows.SINGLE_ROWS + rows.PARAMETERS * variables
-        # A row that straddles two cache lines takes twice as long to store.
-        memory = np.zeros((block_end + parameters) * width + 8)
-        work = memory[-memory.ctypes.data % 64 // 8 :][: len(memory) - 8].reshape(-1, width)
+        work = private_zeros((block_end + parameters) * width).reshape(-1, width)
         blocks = work[rows.SINGLE_ROWS : block_end].reshape(-1, variables, width)
-        flags = (np.zeros(width, bool), np.zeros(width, bool))
-        return Lanes(
-            attempt, interpolate, work, blocks, np.full(width, -1), *flags, np.zeros(width, np.int64)
+        run, accepted, retrying, steps_left = (
+            private_zeros(width, kind) for kind in (np.int64, bool, bool, np.int64)
         )
+        run[:] = -1
+        return Lanes(attempt, interpolate, work, blocks, run, accepted, retrying, steps_left)
 
 
 @inner

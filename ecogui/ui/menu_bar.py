@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu
 
+from ecogui.ui.guide import Guide
 from ecogui.ui.tabs import NAMES
 from ecogui.ui.widgets import action, menu_text
 
@@ -24,6 +25,9 @@ def build_menus(window: MainWindow) -> None:
     bar.addMenu(window.models.menu)
     bar.addMenu(window.presets.menu)
     bar.addMenu(window.explore.menus.trajectories)
+    action(
+        bar.addMenu("&Help"), "&Guide", lambda: (window.findChild(Guide) or Guide(window)).bring_up(), "F1"
+    )
 
 
 def _file_menu(window: MainWindow, menu: QMenu) -> None:

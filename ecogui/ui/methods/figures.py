@@ -125,9 +125,7 @@ def stage_figure(comparison: Comparison, trial: Trial) -> Figure:
             Lines(arrow, colour, 2.2 if whole else 1.2, arrowheads=-1),
             Dots(arrow[int(whole)], colour, 5),
         ]
-        marks += (
-            [] if whole else [Text(arrow[0], f"k{number}", anchor=(float(number % 2), float(number % 2)))]
-        )
+        marks += [] if whole else [Text(arrow[1], f"k{number}", anchor=(float(number % 2), 0.0))]
         seen.append(arrow)
     x, y = (
         Axis.around(title, values)
