@@ -19,6 +19,13 @@ def setup_of(equations, start=None, parameters=None, **more):
     return default_setup(model_from(table))
 
 
+ROBERTSON = setup_of({"a": "-0.04*a + 1e4*b*c", "b": "0.04*a - 1e4*b*c - 3e7*b^2", "c": "3e7*b^2"}, [1, 0, 0])
+HARVESTED = setup_of({"u": "3*u*(1 - u) - u*v - p*(1 - exp(-5*u))", "v": "-v + 3*u*v"}, [0.5, 0.5], {"p": 0})
+BAZYKIN = setup_of(
+    {"x": "x - x*y/(1 + a*x) - 0.01*x^2", "y": "-y + x*y/(1 + a*x) - d*y^2"}, [2, 1], {"a": 0.4, "d": 0.1}
+)
+
+
 def lorenz():
     rates = {"x": "s*(y - x)", "y": "x*(rho - z) - y", "z": "x*y - 8/3*z"}
     return setup_of(rates, parameters={"s": 10, "rho": 28}, populations=False)

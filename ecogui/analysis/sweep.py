@@ -9,6 +9,7 @@ import numpy as np
 from ecogui.analysis.equilibria import typical_sizes
 from ecogui.analysis.settling import settling_times
 from ecogui.analysis.survey import Fate, Survey, survey
+from ecogui.model.numbers import short_text
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
 from ecogui.solver.cancel import Cancel
@@ -85,6 +86,18 @@ def _carried_over(setup: Setup, found: Survey) -> Floats:
     states = np.where(found.gone, _SEED * size * ~(system.self_multiplying & (first == 0)), found.state)
     return np.where(
         (found.fate >= Fate.UNBOUNDED)[:, None], first, states * (1 + _NUDGE * np.cos(np.arange(len(size))))
+    )
+
+
+def chaos_sentence(result: SweepResult) -> str:
+    chaotic = result.values[result.found.fate == Fate.CHAOS]
+    if not len(chaotic):
+        return ""
+    among = result.found.fate[(result.values >= chaotic.min()) & (result.values <= chaotic.max())]
+    windows = ", with windows of cycles in between" * bool(np.any(among == Fate.CYCLE))
+    return (
+        f"Chaos is found from {result.parameter} = {short_text(chaotic.min(), 3)} to "
+        f"{short_text(chaotic.max(), 3)}{windows}."
     )
 
 

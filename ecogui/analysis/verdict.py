@@ -70,7 +70,11 @@ class Verdict:
     def facts(self) -> list[str]:
         facts = []
         if self.settling_time is not None:
-            facts.append(f"Settling time: about {short_text(self.settling_time, 2)}")
+            facts.append(
+                f"Settling time: about {short_text(self.settling_time, 2)}"
+                if self.settling_time
+                else "Settling time: it starts within its final range"
+            )
         if self.period is not None:
             facts.append(f"Period: {short_text(self.period, 7)}    Loops: {self.loops}")
         if self.frequency is not None:

@@ -1,8 +1,11 @@
 """The current setup and its history. Every change goes through here."""
 
+from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
+from ecogui.model.errors import InputError
 from ecogui.model.setup import Setup
+from ecogui.model.validation import checked_setup
 
 _UNDO_STEPS = 300
 
@@ -12,6 +15,7 @@ class Controller(QObject):
     #: Before `changed`, when the setup is replaced rather than adjusted.
     opened = Signal()
     drag_ended = Signal()
+    refused = Signal(str)
 
     def __init__(self, setup: Setup, parent: QObject) -> None:
         super().__init__(parent)
@@ -34,6 +38,13 @@ class Controller(QObject):
 
     def edit(self, setup: Setup) -> None:
         if setup == self.setup:
+            return
+        try:
+            # A widget may act on a model that has just been replaced. Values are checked as they are set.
+            if replace(setup, parameters=self.setup.parameters, starts=self.setup.starts) != self.setup:
+                checked_setup(setup)
+        except InputError as error:
+            self.refused.emit(str(error))
             return
         if not self.dragging:
             self._remember(self.setup)

@@ -26,6 +26,7 @@ class Workbench(QObject):
         self.errands = Errands(self)
         self.errands.failed.connect(self.tell)
         self.controller = Controller(setup, self)
+        self.controller.refused.connect(self.tell)
         self.session = Session(self.controller, self.errands)
         self.explorer = Explorer(self.controller)
         self.playback = Playback(self.controller, self.explorer)

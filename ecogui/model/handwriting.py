@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from ecogui.model.equations import CONSTANTS, split_head
 from ecogui.model.errors import EquationError, InputError
 from ecogui.model.expression import literal, walk
+from ecogui.model.latex import GREEK
 from ecogui.model.model import Model
 from ecogui.model.numbers import exact_text, read_number
 from ecogui.model.parser import canonical, is_name, parse
@@ -111,14 +112,18 @@ def read_model_text(text: str, base: Model) -> Model:
 
 
 def suspicious_names(model: Model) -> list[str]:
-    """Hints for parameters that look like two names run together."""
-    known = {*model.parameters, *model.variables}
-    return [
-        f"{name} is taken as one parameter; did you mean {name[:cut]}*{name[cut:]}?"
-        for name in model.parameters
-        for cut in range(1, len(name))
-        if name not in model.labels and name[cut:] in model.equations and (cut == 1 or name[:cut] in known)
-    ]
+    """Hints for parameters that look like names run together, or like a variable in the wrong case."""
+    hints = []
+    for name in (name for name in model.parameters if name not in model.labels):
+        pieces = re.findall(
+            "|".join([*map(re.escape, sorted(model.variables, key=len, reverse=True)), r"\w"]), name
+        )
+        twins = [variable for variable in model.variables if variable.casefold() == name.casefold()]
+        if 1 < len(pieces) <= 4 and pieces[-1] in model.equations and name.isalpha() and name not in GREEK:
+            hints.append(f"{name} is taken as one parameter; did you mean {'*'.join(pieces)}?")
+        elif twins:
+            hints.append(f"{name} is taken as a parameter; did you mean the variable {twins[0]}?")
+    return hints
 
 
 def _fits(model: Model, name: str, formula: str) -> bool:

@@ -33,7 +33,7 @@ class _Piece(NamedTuple):
 def split_symbol(identifier: str) -> tuple[str, str]:
     """The main part of a name and its subscript: K_R is K and R, a12 is a and 12."""
     match = re.fullmatch(r"([^_]+)_(.+)|([^\d_]+)(\d+)", canonical(identifier))
-    return (match[1] or match[3], match[2] or match[4]) if match else (identifier, "")
+    return (match[1] or match[3], (match[2] or match[4]).replace("_", ",")) if match else (identifier, "")
 
 
 def symbol(identifier: str) -> str:

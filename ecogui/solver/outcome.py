@@ -19,7 +19,8 @@ class Ending(Enum):
     )
     NEGATIVE = (
         "{name} reaches 0 at t = {time}, and its equation would take it below. "
-        "If {name} may be negative, set populations = false in the model."
+        "Check the equation; if {name} may be negative, untick “Variables are populations” in the editor "
+        "(populations = false in a file)."
     )
     UNSTABLE = (
         "With this step, {name} overflows or becomes undefined after t = {time}. "

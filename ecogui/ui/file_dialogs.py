@@ -12,19 +12,29 @@ from ecogui.files.tables import Table
 TABLE_KINDS = {".csv": "CSV", ".tex": "LaTeX", ".md": "Markdown"}
 
 
+def _folder(parent: QWidget) -> str:
+    return str(parent.window().property("folder") or "")
+
+
+def _visited(parent: QWidget, chosen: str) -> Path:
+    """The window's next dialog opens in the same folder."""
+    parent.window().setProperty("folder", str(Path(chosen).parent))
+    return Path(chosen)
+
+
 def ask_to_open(parent: QWidget, title: str, patterns: str) -> Path | None:
-    chosen, _ = QFileDialog.getOpenFileName(parent, title, "", f"{patterns};;All files (*)")
-    return Path(chosen) if chosen else None
+    chosen, _ = QFileDialog.getOpenFileName(parent, title, _folder(parent), f"{patterns};;All files (*)")
+    return _visited(parent, chosen) if chosen else None
 
 
 def ask_to_write(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:
     """A path with one of the suffixes in `kinds`, which the user is willing to replace."""
     filters = {f"{words} (*{suffix})": suffix for suffix, words in kinds.items()}
-    proposal = unused_path(Path(), stem, next(iter(kinds))).stem
+    proposal = str(unused_path(Path(_folder(parent)), stem, next(iter(kinds))).with_suffix(""))
     chosen, kind = QFileDialog.getSaveFileName(parent, title, proposal, ";;".join(filters))
     if not chosen:
         return None
-    path = Path(chosen)
+    path = _visited(parent, chosen)
     if path.suffix.lower() in map(str.lower, kinds):
         return path
 
@@ -51,12 +61,17 @@ def save_as(
 
 
 def save_table(
-    bench: Workbench, parent: QWidget, stem: str, table: Callable[[], Table], formatted: bool = False
+    bench: Workbench,
+    parent: QWidget,
+    stem: str,
+    table: Callable[[], Table],
+    formatted: bool = False,
+    as_numbers: Table | None = None,
 ) -> None:
-    """Save as CSV, or if `formatted` as LaTeX or Markdown too."""
+    """Save as CSV, or if `formatted` as LaTeX or Markdown too. `as_numbers` is another form for CSV."""
 
     def content(path: Path) -> Callable[[], str]:
         write = {".csv": Table.csv, ".tex": Table.latex, ".md": Table.markdown}[path.suffix.lower()]
-        return lambda: write(table())
+        return lambda: write(as_numbers if as_numbers and write is Table.csv else table())
 
     save_as(bench, parent, f"Save {stem}", stem, TABLE_KINDS if formatted else {".csv": "CSV"}, content)

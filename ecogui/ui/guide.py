@@ -1,20 +1,18 @@
 """The manual in a window of its own. It ships with the program, so it works offline."""
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from ecogui.model.catalogue import RESOURCES
-from ecogui.ui.widgets import Choice, column, named, row
+from ecogui.ui.widgets import Choice, SideWindow, named, row
 
 _FOLDER = RESOURCES.parent / "docs"
 _PAGES = ("tour", "models", "files", "commands", "methods", "results")
 
 
-class Guide(QWidget):
+class Guide(SideWindow):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Window)
-        self.setWindowTitle("EcoGUI guide")
-        self.resize(760, 640)
+        super().__init__(parent, "EcoGUI guide", 720, 600)
         self.browser = named(QTextBrowser(), "Guide")
         self.browser.document().setDocumentMargin(16)
         paths = [_FOLDER / f"{name}.md" for name in _PAGES]
@@ -22,10 +20,6 @@ class Guide(QWidget):
         self.pages = Choice(
             "Page", self.browser.setSource, zip(titles, map(QUrl.fromLocalFile, paths), strict=True)
         )
-        self.setLayout(column(row(self.pages, None), (self.browser, 1), margin=8))
+        self.arrange(row(self.pages, None), (self.browser, 1))
         self.browser.sourceChanged.connect(self.pages.display)
         self.browser.setSource(self.pages.value)
-
-    def bring_up(self) -> None:
-        self.show()
-        self.raise_()

@@ -20,7 +20,7 @@ class RangePicker(QWidget):
         super().__init__()
         self._chosen, self._range = chosen, (0.0, 1.0)
         self.parameter = Choice(name, lambda parameter: chosen(parameter, None))
-        self.parameter.setMaximumWidth(190)
+        self.parameter.setMaximumWidth(220)
         self.low = NumberField(f"{name}: from", lambda value: self._set(value, self._range[1]), 62)
         self.high = NumberField(f"{name}: to", lambda value: self._set(self._range[0], value), 62)
         self.setLayout(row(self.parameter, self.low, label("to"), self.high, spacing=4))

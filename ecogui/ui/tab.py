@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from ecogui.control.follower import Follower
 from ecogui.control.workbench import Workbench
+from ecogui.ui.overrides import guarded
 from ecogui.ui.widgets import clear_menu, tool
 
 
@@ -46,6 +47,8 @@ class Tab(QWidget):
 
     def refill(self, menu: QMenu) -> None:
         clear_menu(menu)
+        if any(job.busy or job.stopped for job in self._jobs):
+            menu.addAction("Not finished: this saves what is done so far").setEnabled(False)
         self.fill_export_menu(menu)
 
     def take_to_explore(self, values: dict[str, float]) -> None:
@@ -53,6 +56,7 @@ class Tab(QWidget):
         self._bench.playback.restart()
         self.explore_wanted.emit()
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         for job in self._jobs:
             job.set_active(True)

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 from ecogui.files.tables import Cell
 from ecogui.model.numbers import short_text
 from ecogui.ui import theme
+from ecogui.ui.overrides import guarded
 from ecogui.ui.plot.figure import Fill, Shape
 from ecogui.ui.plot.painting import draw_marker
 
@@ -85,6 +86,7 @@ class TableView(QAbstractScrollArea):
         top = (index + 1 - self.verticalScrollBar().value()) * self.row_height
         return QRect(0, top, self.viewport().width(), self.row_height)
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, first = theme.current(), self.verticalScrollBar().value()
         with QPainter(self.viewport()) as painter:
@@ -106,6 +108,7 @@ class TableView(QAbstractScrollArea):
                 painter.setPen(ink)
                 self._paint_cells(painter, box, self.texts[index])
 
+    @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._set_ranges()
 

@@ -13,6 +13,7 @@ from ecogui.control.workbench import Workbench
 from ecogui.files.svg_math import Term, set_term
 from ecogui.solver.cancel import Cancel
 from ecogui.ui import theme
+from ecogui.ui.overrides import guarded
 
 _SMALLEST = 0.78  # lines shrink this far before they wrap
 _GAP, _INDENT, _LEADING = 4.0, 30.0, 4.0
@@ -66,6 +67,7 @@ class Mathematics(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(200, self.heightForWidth(self.width()))
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         key = (self.size(), theme.current(), self.devicePixelRatioF())
         if self._picture[0] != key:

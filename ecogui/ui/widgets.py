@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
     QComboBox,
+    QDialog,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -157,6 +158,25 @@ class Card(QFrame):
 
     def arrange(self, *items: Item) -> None:
         self.setLayout(column(*items, margin=6, spacing=3))
+
+
+class SideWindow(QDialog):
+    """Details that follow the sliders. It opens over the right of the main window, and Escape closes it."""
+
+    def __init__(self, parent: QWidget, title: str, width: int, height: int) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.resize(width, height)
+        main = parent.window().geometry()
+        self.move(main.right() - width - 10, main.top() + 60)
+
+    def arrange(self, *items: Item, buttons: Iterable[QWidget] = ()) -> None:
+        self.setLayout(column(*items, row(None, *buttons, button("Close", "Escape", self.reject)), margin=8))
+
+    def bring_up(self) -> None:
+        self.show()
+        self.raise_()
+        self.activateWindow()
 
 
 def scrolling(content: QWidget) -> QScrollArea:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow
 
@@ -21,6 +21,7 @@ from ecogui.ui.notice_bar import NoticeBar
 from ecogui.ui.tabs import Tabs
 from ecogui.ui.widgets import column, panel, row, split
 
+_SIZE = QSize(1440, 860)
 _PATTERNS = f"Models, presets and tables (*.toml *.ode *{' *'.join(TABLE_SUFFIXES)})"
 
 
@@ -45,7 +46,9 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         self.setAcceptDrops(True)
         if not self.restoreGeometry(QByteArray(bench.session.preferences.geometry)):
-            self.resize(QSize(1440, 860).boundedTo(self.screen().availableSize()))
+            self.resize(_SIZE.boundedTo(self.screen().availableSize()))
+            if self.size() != _SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
 
         bench.notice.connect(self.notices.tell)
         bench.controller.changed.connect(self._name)

@@ -7,9 +7,7 @@ import pytest
 import ecogui
 from ecogui.analysis.bifurcation.curves import bifurcation_curves
 from ecogui.solver.cancel import NEVER
-from tests.examples import CHAOS_TO_CYCLES, budworm, lorenz, setup_of
-
-HARVESTED = setup_of({"u": "3*u*(1 - u) - u*v - p*(1 - exp(-5*u))", "v": "-v + 3*u*v"}, [0.5, 0.5], {"p": 0})
+from tests.examples import BAZYKIN, CHAOS_TO_CYCLES, HARVESTED, budworm, lorenz, setup_of
 
 
 def assert_points(diagram, expected):
@@ -118,10 +116,7 @@ def test_the_budworm_cusp():
 
 
 def test_matconts_bogdanov_takens_point():
-    rates = {"x": "x - x*y/(1 + a*x) - 0.01*x^2", "y": "-y + x*y/(1 + a*x) - d*y^2"}
-    points = special_points(
-        setup_of(rates, [2, 1], {"a": 0.4, "d": 0.1}), {"a": (0.1, 0.7), "d": (0.05, 0.3)}
-    )
+    points = special_points(BAZYKIN, {"a": (0.1, 0.7), "d": (0.05, 0.3)})
     assert [place for kind, place in points if kind == "Bogdanov-Takens"] == [
         pytest.approx([0.45362433, 0.17512759], abs=1e-7)
     ]

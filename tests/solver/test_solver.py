@@ -13,7 +13,7 @@ from ecogui.solver.cancel import Cancel, Cancelled
 from ecogui.solver.outcome import Ending
 from ecogui.solver.records import MAXIMA, Paths, Records, Turns
 from ecogui.solver.system import system_of
-from tests.examples import setup_of
+from tests.examples import ROBERTSON, setup_of
 
 
 def test_dense_output_follows_the_exact_logistic_curve():
@@ -53,8 +53,7 @@ def test_a_rate_that_cancels_keeps_its_digits():
 
 
 def test_robertsons_stiff_problem_has_its_published_solution():
-    rates = {"a": "-0.04*a + 1e4*b*c", "b": "0.04*a - 1e4*b*c - 3e7*b^2", "c": "3e7*b^2"}
-    run = ecogui.simulate(setup_of(rates, [1, 0, 0]), until=1e11, points=50)
+    run = ecogui.simulate(ROBERTSON, until=1e11, points=50)
     # Mazzia and Magherini, Test Set for Initial Value Problem Solvers.
     assert run.states[-1] == pytest.approx(
         [2.083340149701255e-8, 8.333360770334713e-14, 0.99999997916], rel=1e-5, abs=0

@@ -3,11 +3,18 @@ import threading
 
 import pytest
 
+from ecogui.ui.application import prepare
 from tests.ui.user import User
 
 
+@pytest.fixture(scope="session")
+def prepared(qapp):
+    """The application as the program sets it up, with garbage collected on the GUI thread."""
+    return prepare()
+
+
 @pytest.fixture
-def launch(qtbot, monkeypatch, caplog):
+def launch(prepared, qtbot, monkeypatch, caplog):
     """Opens real windows, and afterwards checks that none logged an error or left a thread."""
     users = []
 

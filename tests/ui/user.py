@@ -16,7 +16,7 @@ class User:
         self.window = MainWindow(setup)
         qtbot.addWidget(self.window)
         self.window.resize(1280, 720)
-        self.window.show()
+        self.window.showNormal()
         self.window.activateWindow()
         self.bench, self.explore = self.window.bench, self.window.explore
         self.wait()

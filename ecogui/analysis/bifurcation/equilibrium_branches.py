@@ -285,7 +285,7 @@ class _Tracer:
         if np.count_nonzero(centres) > 5:
             words = wording.community(self._model, face.tidy_states(samples.x[centres][centres.sum() // 2]))
             self._notes.append(
-                f"The state {words} is a linear centre along its branch: it crosses no Hopf point."
+                f"The state {words} is a linear centre throughout: its oscillations neither grow nor fade."
             )
 
         for point, first, second in self._zeros(samples, values, lambda p: float(pair_sums(own(p.x))[0])):

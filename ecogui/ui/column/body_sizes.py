@@ -10,6 +10,7 @@ from ecogui.model.metabolism import TYPES, ingestion_note, metabolic_rates
 from ecogui.model.model import Consumer
 from ecogui.model.numbers import short_text
 from ecogui.ui.number_field import NumberField, within
+from ecogui.ui.overrides import guarded
 from ecogui.ui.widgets import Choice, button, column, empty, label, panel, row, say
 
 
@@ -48,6 +49,7 @@ class BodySizes(QWidget):
         self.setLayout(column(self._rows, self.rates, row(self.use, None), self.notes, spacing=3))
         controller.changed.connect(self._display)
 
+    @guarded
     def showEvent(self, event: object) -> None:
         self._display()
 

@@ -10,6 +10,7 @@ from ecogui.control.workbench import Workbench
 from ecogui.model.numbers import short_text
 from ecogui.model.setup import Disturbance
 from ecogui.ui.number_field import NumberField, within
+from ecogui.ui.overrides import guarded
 from ecogui.ui.widgets import column, empty, label, row, say, tool
 
 _HINT = "Right-click the time plot, or use its Disturb menu, to add one. Drag its flag to move it."
@@ -84,6 +85,7 @@ class Disturbances(QWidget):
         bench.resilience.culls.changed.connect(self._report)
         self._display()
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self._bench.resilience.culls.set_active(True)
 
@@ -113,7 +115,7 @@ class Disturbances(QWidget):
     def _report(self) -> None:
         culls, model = self._bench.resilience.culls.result, self._bench.setup.model
         lines = [
-            f"{model.label(name)}: {f'{short_text(100 * share, 5)}%' if share else 'none short of all'}"
+            f"{model.label(name)}: {f'{short_text(100 * share, 5)}%' if share else 'it recovers from any'}"
             for name, share in (culls or {}).items()
         ]
         heading = "Smallest cull that the equilibrium does not recover from:"

@@ -12,6 +12,7 @@ from ecogui.model.model import Model
 from ecogui.ui import theme
 from ecogui.ui.column.value_row import ValueRow
 from ecogui.ui.number_field import within
+from ecogui.ui.overrides import guarded
 from ecogui.ui.widgets import chain_focus, column, empty, label
 
 _ROWS_AT_ONCE = 8  # a large model's rows are added in turns, so that the window stays live
@@ -57,6 +58,7 @@ class Form(QWidget):
                 del self._marked_for[name]
                 self.rows[name].slider.set_marks({})
 
+    @guarded
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.StyleChange:
             self._colour()

@@ -34,7 +34,7 @@ class ModelList(Choice):
 class Popup(QFrame):
     def __init__(self, owner: ModelList) -> None:
         super().__init__(owner, Qt.WindowType.Popup)
-        self.setProperty("role", "card")
+        self.setProperty("role", "notice")
         self._owner = owner
         self._models: list[tuple[str, Model]] = []
         self.search = named(
@@ -65,7 +65,7 @@ class Popup(QFrame):
 
     def _fill(self) -> None:
         self.list.clear()
-        words, heading = self.search.text().casefold().split(), None
+        words, heading, found = self.search.text().casefold().split(), None, False
         for index, (group, model) in enumerate(self._models):
             about = " ".join(
                 [group, model.name, model.description, model.source, *model.labels.values()]
@@ -79,10 +79,17 @@ class Popup(QFrame):
             item = QListWidgetItem(f"    {model.name}", self.list)
             item.setData(_INDEX, index)
             item.setToolTip(tip(model.description))
-            if self.list.currentItem() is None or (not words and index == self._owner.currentIndex()):
+            named_so = (
+                all(word in model.name.casefold() for word in words)
+                if words
+                else index == self._owner.currentIndex()
+            )
+            if self.list.currentItem() is None or (named_so and not found):
+                found = named_so
                 self.list.setCurrentItem(item)
 
     def _pick(self, item: QListWidgetItem | None) -> None:
         if item is not None and (index := item.data(_INDEX)) is not None:
             self.hide()
+            self._owner.clearFocus()  # or a stray arrow key would switch models
             self._owner.activated.emit(index)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from ecogui.control.workbench import Workbench
 from ecogui.files.documents import document_text, read_document
 from ecogui.files.shelf import Entry
+from ecogui.model import catalogue
 from ecogui.model.model import Model
 from ecogui.model.setup import Setup, default_setup
 from ecogui.ui.column.name_dialog import NameDialog
@@ -40,13 +41,19 @@ class PresetActions(QObject):
         saved = setup or self._bench.setup
         name = saved.name if setup or self._own() else f"{saved.name or saved.model.name} (mine)"
 
+        # A built-in note describes the built-in values.
+        originals = (
+            catalogue.built_in_presets(saved.origin) if saved.origin in catalogue.model_names() else []
+        )
+        outdated = any(p.note == saved.note and p.parameters != saved.parameters for p in originals)
+
         def write(dialog: NameDialog) -> None:
             named = replace(saved, name=dialog.name, note=dialog.note_field.toPlainText().strip())
             self._commit(
                 dialog, partial(self._library.shelf.save, named, dialog.overwrite), keep_values=not setup
             )
 
-        NameDialog(self._window, "Save preset", name, saved.note, write).open()
+        NameDialog(self._window, "Save preset", name, "" if outdated else saved.note, write).open()
 
     def rename(self) -> None:
         if (entry := self._own()) is not None:

@@ -20,6 +20,8 @@ class Selector(QWidget):
         super().__init__()
         self._bench, self._actions = bench, actions
         self._listed_for: tuple[object, ...] = ()
+        self._unsaved: dict[str, Setup] = {}
+        self._last = bench.setup
         self.models = ModelList(self._choose_model)
         self.presets = Choice("Preset", bench.controller.open)
         self.presets.setPlaceholderText("Presets")
@@ -42,7 +44,23 @@ class Selector(QWidget):
             source = next(
                 iter(catalogue.built_in_presets(source)), default_setup(catalogue.built_in(source), source)
             )
-        self._bench.controller.open(source)
+        left = (
+            self._unsaved.get(source.model.name) if not self._bench.models.find(source.model.name) else None
+        )
+        self._bench.controller.open(left if left and not source.origin else source)
+
+    def _remember(self, setup: Setup, stored: set[str]) -> None:
+        left, self._last = self._last, setup
+        if setup.origin not in catalogue.model_names():
+            self._unsaved[setup.model.name] = setup
+        if left.model.name != setup.model.name and left.model.name in self._unsaved.keys() - stored:
+            if left.model.equations == setup.model.equations and not setup.origin:  # it has been given a name
+                del self._unsaved[left.model.name]
+            else:
+                back = ("Go back", lambda: self._bench.controller.open(left))
+                self._bench.notice.emit(
+                    f"“{left.model.name}” is not saved. It stays listed until you quit.", back
+                )
 
     def _carried(self) -> list[Setup]:
         """The presets in the file that the model came from."""
@@ -54,7 +72,10 @@ class Selector(QWidget):
     def _display(self) -> None:
         setup, own = self._bench.setup, [entry.document for entry in self._bench.presets.entries]
         models = [entry.document for entry in self._bench.models.entries]
-        wanted = (setup.model, setup.origin, setup.name, setup.note, own, models)
+        self._remember(setup, {model.name for model in (*models, *(saved.model for saved in own))})
+        saved = next((p for _, p in reversed(self.presets.options) if p.name == setup.name), setup)
+        changed = (saved.parameters, saved.disturbances) != (setup.parameters, setup.disturbances)
+        wanted = (changed, setup.model, setup.origin, setup.name, setup.note, own, models)
         if wanted == self._listed_for:
             return
         self._listed_for = wanted
@@ -65,8 +86,12 @@ class Selector(QWidget):
             s.model.name: (s.model, s) for s in own if s.origin not in names
         }
         mine |= {model.name: (model, default_setup(model)) for model in models}
-        if not built_in:
-            mine.setdefault(setup.model.name, (setup.model, setup))
+        # A model that is not saved stays listed, as it was left, until the window closes.
+        mine |= {
+            name: (kept.model, kept)
+            for name, kept in self._unsaved.items()
+            if name not in {m.name for m in models}
+        }
         self.models.offer_models([(catalogue.built_in(name), name) for name in names], list(mine.values()))
         self.models.display(setup.origin if built_in else mine[setup.model.name][1])
         self.models.setToolTip(tip(f"{setup.model.description} {setup.model.source}".strip() or "Model"))
@@ -85,6 +110,10 @@ class Selector(QWidget):
         self.presets.setCurrentIndex(
             max((i for i, (_, p) in enumerate(presets) if p.name == setup.name), default=-1)
         )
+        for index, (words, _) in enumerate(presets):
+            self.presets.setItemText(
+                index, words + " (changed)" * (changed and index == self.presets.currentIndex())
+            )
         self.presets.view().setMinimumWidth(self.presets.view().sizeHintForColumn(0) + 24)
         self.presets.setToolTip(tip(setup.name or "Preset"))
         say(self.note, setup.note or setup.model.description)

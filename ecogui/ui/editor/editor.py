@@ -117,7 +117,11 @@ class Editor(Card):
 
     def _list_drafts(self) -> None:
         self._drafts.clear()
-        for draft in self._bench.session.preferences.earlier_drafts:
-            action(self._drafts, menu_text(draft)[:70], partial(self.edit, draft))
+        for age, draft in enumerate(self._bench.session.preferences.earlier_drafts, 1):
+            action(
+                self._drafts,
+                f"{age}{' (newest)' * (age == 1)}:  {menu_text(draft)[:90]}",
+                partial(self.edit, draft),
+            )
         if self._drafts.isEmpty():
             self._drafts.addAction("None yet").setEnabled(False)

@@ -24,7 +24,24 @@ class EquilibriaTable(Card):
     def save(self) -> None:
         if (portrait := self._bench.explorer.portrait) is not None:
             table = Table(*equilibria_rows(portrait.setup.model, portrait.equilibria))
-            save_table(self._bench, self, "equilibria", lambda: table, formatted=True)
+            parts = [
+                f"eigenvalue_{k}_{part}"
+                for k, _ in enumerate(portrait.setup.start, 1)
+                for part in ("re", "im")
+            ]
+            pairs = zip(table.rows, portrait.equilibria.points, strict=True)
+            rows = [
+                [*cells[:-1], *(x for z in point.eigenvalues.tolist() for x in (z.real, z.imag))]
+                for cells, point in pairs
+            ]
+            save_table(
+                self._bench,
+                self,
+                "equilibria",
+                lambda: table,
+                True,
+                Table([*table.header[:-1], *parts], rows),
+            )
 
     def _display(self) -> None:
         portrait = self._bench.explorer.portrait

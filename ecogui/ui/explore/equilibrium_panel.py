@@ -16,11 +16,11 @@ from ecogui.ui.plot.figure import Axis, Dots, Figure, Rule
 from ecogui.ui.plot.plot import Plot
 from ecogui.ui.table_view import Row, TableView
 from ecogui.ui.typeset import Mathematics
-from ecogui.ui.widgets import Card, Words, button, column, label, panel, row, scrolling
+from ecogui.ui.widgets import Card, SideWindow, Words, button, column, label, panel, row, scrolling
 
 
 def _facts(near: Neighbourhood) -> str:
-    times = [(near.return_time, "Return time"), (near.period, "Period")]
+    times = [(near.return_time, "Return time"), (near.period, "Period of small swings")]
     return "  ".join(f"{words} {short_text(value)}." for value, words in times if value is not None)
 
 
@@ -63,8 +63,7 @@ class EquilibriumPanel(Card):
 
     def _open(self) -> None:
         self.details = self.details or Details(self._bench, self)
-        self.details.show()
-        self.details.raise_()
+        self.details.bring_up()
         self._display()
 
     def _start(self, nudged: bool) -> None:
@@ -83,13 +82,11 @@ class EquilibriumPanel(Card):
             self._bench.tell(str(error))
 
 
-class Details(QWidget):
+class Details(SideWindow):
     """A window beside the main one, which follows the sliders and the selection."""
 
     def __init__(self, bench: Workbench, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Tool)
-        self.setWindowTitle("Linear analysis of the selected equilibrium")
-        self.resize(640, 520)
+        super().__init__(parent, "Linear analysis of the selected equilibrium", 560, 480)
         self._typeset: object = None
         self.facts = label(wrap=True)
         self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -100,7 +97,7 @@ class Details(QWidget):
         below = Card(
             label("Jacobian in symbols", "heading"), (scrolling(panel(column(self.symbols, None))), 1)
         )
-        self.setLayout(column((row((left, 1), (Card(self.plane), 1)), 1), (below, 1), margin=8))
+        self.arrange((row((left, 1), (Card(self.plane), 1)), 1), (below, 1))
 
     def display(self, near: Neighbourhood, setup: Setup) -> None:
         names, values = setup.model.variables, near.point.eigenvalues

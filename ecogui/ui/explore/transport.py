@@ -8,6 +8,7 @@ from ecogui.control.workbench import Workbench
 from ecogui.model.numbers import short_text
 from ecogui.ui import theme
 from ecogui.ui.column.slider import Slider
+from ecogui.ui.overrides import guarded
 from ecogui.ui.widgets import Choice, label, row, tick_box, tool
 
 _SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)
@@ -62,6 +63,7 @@ class Transport(QWidget):
     def toggle(self) -> None:
         self._playback.play(not self._playback.playing)
 
+    @guarded
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.StyleChange:
             self._show_icons()

@@ -8,7 +8,7 @@ from ecogui.files.tables import Table
 from ecogui.ui.file_dialogs import save_table
 from ecogui.ui.job_bar import JobBar
 from ecogui.ui.table_view import Row, TableView
-from ecogui.ui.widgets import Card, Words, button, column, label, row, tool
+from ecogui.ui.widgets import Card, SideWindow, Words, button, label, row, tool
 
 
 class VerdictPanel(Card):
@@ -33,8 +33,7 @@ class VerdictPanel(Card):
 
     def _open(self) -> None:
         self.details = self.details or Measurements(self._bench, self)
-        self.details.show()
-        self.details.raise_()
+        self.details.bring_up()
         self._display()
 
     def _display(self) -> None:
@@ -61,11 +60,9 @@ class VerdictPanel(Card):
             self.details.ranges.fill(header, [Row(cells) for cells in rows])
 
 
-class Measurements(QWidget):
+class Measurements(SideWindow):
     def __init__(self, bench: Workbench, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Tool)
-        self.setWindowTitle("The long run of the selected trajectory")
-        self.resize(520, 340)
+        super().__init__(parent, "The long run of the selected trajectory", 460, 340)
         self.facts = label(wrap=True)
         self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.ranges = TableView("Ranges")
@@ -74,13 +71,7 @@ class Measurements(QWidget):
             table = Table(self.ranges.header, [line.cells for line in self.ranges.rows])
             save_table(bench, self, "long run", lambda: table, formatted=True)
 
-        self.setLayout(
-            column(
-                Card(
-                    self.facts,
-                    (self.ranges, 1),
-                    row(None, button("Save table…", "As CSV, LaTeX or Markdown", save)),
-                ),
-                margin=8,
-            )
+        self.arrange(
+            (Card(self.facts, (self.ranges, 1)), 1),
+            buttons=[button("Save table…", "As CSV, LaTeX or Markdown", save)],
         )

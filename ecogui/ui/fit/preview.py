@@ -95,7 +95,9 @@ class Preview(Card):
             name for name, choice in {"time": self.time, **self.choices}.items() if choice.value is None
         ]
         problem = (
-            f"The names do not settle it: choose the column of {', '.join(undecided)}." if undecided else ""
+            f"The headings do not show it, so please choose the column of {', '.join(undecided)}."
+            if undecided
+            else ""
         )
         say(self.problem, problem or "Choose a column for at least one species." * (not self._matched()))
         self.confirm.setEnabled(not self.problem.text())

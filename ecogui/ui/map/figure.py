@@ -28,8 +28,8 @@ _FATES: dict[Fate, Colour] = {
     Fate.QUASIPERIODIC: 4,
     Fate.CHAOS: 0,
     Fate.UNBOUNDED: 3,
-    Fate.UNDECIDED: "line",
-    Fate.FAILED: "muted",
+    Fate.UNDECIDED: "muted",
+    Fate.FAILED: "warning",
 }
 _RISING = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983")  # viridis
 _DIVERGING = (

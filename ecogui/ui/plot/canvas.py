@@ -10,11 +10,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize
 from PySide6.QtWidgets import QGraphicsView
 
+from ecogui.model.parser import is_name
 from ecogui.ui import theme
+from ecogui.ui.overrides import guarded
 from ecogui.ui.plot.figure import Axis, Figure, Mark, message_figure
 from ecogui.ui.plot.items import Heading, Layer, Scale, round_values, tick_texts
 from ecogui.ui.plot.pixels import Viewport
 from ecogui.ui.theme import Theme
+from ecogui.ui.widgets import symbol_markup
 
 
 class Canvas(pg.PlotWidget):  # type: ignore[misc]
@@ -95,6 +98,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
     def sizeHint(self) -> QSize:
         return QSize(240, 160)
 
+    @guarded
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
         if self._built:
@@ -102,6 +106,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
             if self.figure.scene:
                 self.reset_view()
 
+    @guarded
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if (
@@ -140,15 +145,22 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
 
         for scale, axis, lines in zip(self._scales, axes, (1.3, 0.5 * digits + 0.4), strict=True):
             scale.in_decades, scale.picture = axis.log, None
-            scale.setLabel(html.escape(axis.label), color=self.layer.theme.ink)
+            scale.setLabel(_title_markup(axis.label), color=self.layer.theme.ink)
             scale.setVisible(not figure.scene)
             room = 0 if figure.scene else round(self._line * (lines + 1.2 * bool(axis.label)))
             scale.setHeight(room) if scale.orientation == "bottom" else scale.setWidth(room)
         self.box.setAspectLocked(figure.scene)
         self.heading.setPos(6, 0)
         top = self.heading.arrange(figure.legend, words, self.width() - 12)
-        self.plotItem.layout.setContentsMargins(2, top + 7, 2 if figure.scene else 14, 2)
+        self.plotItem.layout.setContentsMargins(2, top + 7, 2 if figure.scene else 18, 2)
         self.plotItem.layout.activate()
+
+
+def _title_markup(title: str) -> str:
+    """The symbol that ends a title such as "growth, r_R" is set as on its slider."""
+    words, comma, symbol = title.rpartition(", ")
+    is_symbol = is_name(symbol) and bool(comma or "_" in symbol or len(symbol) == 1)
+    return html.escape(words + comma) + symbol_markup(symbol) if is_symbol else html.escape(title)
 
 
 def _range(axis: Axis) -> tuple[float, float]:

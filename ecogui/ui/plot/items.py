@@ -10,6 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter, QPixmap
 from PySide6.QtWidgets import QGraphicsWidget
 
 from ecogui.model.numbers import short_text
+from ecogui.ui.overrides import guarded
 from ecogui.ui.plot.figure import Key, Mark
 from ecogui.ui.plot.painting import MarkPainter, draw_marker, stroke
 from ecogui.ui.plot.pixels import Viewport
@@ -87,6 +88,7 @@ class Layer(QGraphicsWidget):
         self._picture = QPixmap()
         self._pictured: tuple[object, ...] = ()
 
+    @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
         viewport = self._viewport()
         painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
@@ -145,6 +147,7 @@ class Heading(QGraphicsWidget):
         self.update()
         return math.ceil(self._caption_box.bottom())
 
+    @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self.font())

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu
 
 from ecogui.control.workbench import Workbench
 from ecogui.solver.arrays import Floats
+from ecogui.ui.overrides import guarded
 from ecogui.ui.plot import export
 from ecogui.ui.plot.canvas import Canvas
 from ecogui.ui.widgets import action
@@ -74,6 +75,7 @@ class Plot(Canvas):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
+    @guarded
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         pixel = self._pixel(event.position())
         if self._press is None:
@@ -95,6 +97,7 @@ class Plot(Canvas):
         elif press is not None:
             self.clicked.emit(press)
 
+    @guarded
     def wheelEvent(self, event: QWheelEvent) -> None:
         factor = _WHEEL_STEP ** event.angleDelta().y()
         if self.figure.scene:

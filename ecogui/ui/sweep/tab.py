@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu
 
 from ecogui.analysis.bifurcation.diagram import branch_rows, point_rows
 from ecogui.analysis.bifurcation.results import Bifurcation
-from ecogui.analysis.sweep import sweep_rows
+from ecogui.analysis.sweep import chaos_sentence, sweep_rows
 from ecogui.control.scans import SweepJobs
 from ecogui.control.workbench import Workbench
 from ecogui.files.tables import Table
@@ -81,7 +81,8 @@ class SweepTab(Tab):
 
     def display(self) -> None:
         setup = self._bench.setup
-        self.range.setEnabled(bool(setup.parameters))
+        for control in (self.range, self.watched):
+            control.setEnabled(bool(setup.parameters))
         if not setup.parameters:
             for plot in (self.plot, self.below):
                 plot.present(
@@ -91,6 +92,8 @@ class SweepTab(Tab):
                 )
                 plot.animate([])
             self.points.fill([], [])
+            self._drawn_for = ()
+            say(self.note, "")
             return
 
         name, low, high = setup.swept
@@ -155,7 +158,11 @@ class SweepTab(Tab):
     def _draw(self) -> None:
         setup, diagram = self._bench.setup, self.jobs.diagram.result
         orbits = [job.result for job in (self.jobs.orbits, self.jobs.close_up) if job.result is not None]
-        notes = [self.progress.problem, *(diagram.notes if diagram else ())]
+        notes = [
+            self.progress.problem,
+            chaos_sentence(orbits[0]) if orbits else "",
+            *(diagram.notes if diagram else ()),
+        ]
         quiet = (
             diagram is not None and not self.jobs.diagram.busy and not figures.visible_points(setup, diagram)
         )
@@ -199,7 +206,7 @@ class SweepTab(Tab):
         setup = self._bench.setup
         on_cycle = setup.state_of(point.state) if point.highest is not None else {}
         self._bench.explorer.look_for(point.state)
-        self.take_to_explore({setup.swept[0]: float(f"{point.value:.12g}"), **on_cycle})
+        self.take_to_explore({setup.swept[0]: point.value, **on_cycle})
 
     def _click(self, plot: Plot, pixel: Floats) -> None:
         setup = self._bench.setup
