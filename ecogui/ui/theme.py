@@ -74,7 +74,8 @@ QHeaderView::section {{ background: {t.paper}; color: {t.muted}; border: none; p
     border-bottom: 1px solid {t.line}; }}
 QCheckBox::indicator:unchecked {{ width: 11px; height: 11px;
     background: {t.paper}; border: 1px solid {t.muted}; border-radius: 2px; }}
-QCheckBox::indicator:checked {{ width: 7px; height: 7px; background: {t.accent}; border: 3px double {t.accent};
+QCheckBox::indicator:checked {{ width: 7px; height: 7px;
+    background: {t.accent}; border: 3px double {t.accent};
     border-radius: 2px; }}
 QCheckBox::indicator:disabled {{ border-color: {t.line}; }}
 QSplitter::handle {{ background: none; }}

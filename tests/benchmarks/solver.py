@@ -14,7 +14,7 @@ def heyoka_contenders(starts):
     try:
         import heyoka
     except ImportError:
-        print("heyoka is not installed: pip install '.[benchmark]'")
+        print("heyoka is not installed: pip install --prefer-binary heyoka")
         return {}
     variables = heyoka.make_vars("R", "C", "P")
     system = list(zip(variables, chain_rates(*variables), strict=True))

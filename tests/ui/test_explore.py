@@ -117,7 +117,7 @@ def test_three_species_rotate_project_and_lose_one(launch):
 
 def test_the_cursor_is_linked_between_the_plots(user):
     time = user.explore.time
-    QTest.mouseMove(time.viewport(), time.widget_position((10, 20)).toPoint())
+    user.hover(time, (10, 20))
     ring = user.explore.phase.layer.moving[-1]
     assert ring.fill == "ring" and ring.points[0] == pytest.approx(
         ecogui.simulate(user.setup, until=10).states[-1], abs=1

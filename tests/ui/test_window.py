@@ -118,7 +118,7 @@ def test_save_rename_delete_restore_and_reopen(launch):
 
     again = launch()
     assert again.setup == user.setup
-    again.choose(again.window.column.selector.presets, "★ Lecture 4")
+    again.choose(again.window.column.selector.presets, "★ Lecture 4 (changed)")
     assert again.setup.parameters["s"] == 2.25
 
 

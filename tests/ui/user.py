@@ -1,8 +1,9 @@
 """Works the real window with the mouse and the keyboard."""
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog, QMenu
+from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
 
 from ecogui.ui.column.name_dialog import NameDialog
 from ecogui.ui.window import MainWindow
@@ -91,6 +92,13 @@ class User:
     def click(self, plot, point):
         QTest.mouseClick(plot.viewport(), LEFT, PLAIN, plot.widget_position(point).toPoint())
         self.wait()
+
+    def hover(self, plot, point):
+        """Sent to the widget itself: the real pointer is shared with the windows of other tests."""
+        place = plot.widget_position(point)
+        none = Qt.MouseButton.NoButton
+        event = QMouseEvent(QEvent.Type.MouseMove, place, plot.mapToGlobal(place), none, none, PLAIN)
+        QApplication.sendEvent(plot.viewport(), event)
 
     def drag(self, plot, first, last, modifier=PLAIN):
         ends = [plot.widget_position(point).toPoint() for point in (first, last)]

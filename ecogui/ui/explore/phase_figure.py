@@ -178,8 +178,8 @@ class PhaseFigure:
     def _phase_line(self, growth: Floats) -> list[Mark]:
         curve = growth.copy()
         if len(curve) > 2:  # a sign change between two growing values is a pole
-            size = np.abs(curve[:, 1])
-            pole = (curve[1:-2, 1] * curve[2:-1, 1] < 0) & (size[1:-2] > size[:-3]) & (size[2:-1] > size[3:])
+            size, sign = np.abs(curve[:, 1]), np.sign(curve[:, 1])
+            pole = (sign[1:-2] * sign[2:-1] < 0) & (size[1:-2] > size[:-3]) & (size[2:-1] > size[3:])
             curve[1:-2][pole] = np.nan
         sparse = growth[12::25]
         arrows = Arrows(sparse * (1, 0), sparse[:, ::-1] * (1, 0), "ink", 10, 1.5)
