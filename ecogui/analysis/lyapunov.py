@@ -56,8 +56,7 @@ def lyapunov_spectrum(
     # The blocks go through QR side by side. The end of the one before turns each block's basis into place.
     chains = np.stack(blocks, axis=1)
     lead_in = max(each // 4, 4)
-    rates = (
-        stretching(np.concatenate([chains[-lead_in:, :-1], chains[:, 1:]]))[lead_in:].mean(axis=0) / length
-    )
+    stretches = stretching(np.concatenate([chains[-lead_in:, :-1], chains[:, 1:]]), cancel)
+    rates = stretches[lead_in:].mean(axis=0) / length
     order = np.argsort(-rates.mean(axis=0))
     return Spectrum(rates.mean(axis=0)[order], rates.std(axis=0, ddof=1)[order] / np.sqrt(_BLOCKS))

@@ -35,6 +35,12 @@ class Neighbourhood:
     sentence: str
 
 
+def compile_ahead(system: System) -> None:
+    """Compile what `neighbourhood` may need, so that it is quick enough to call while drawing."""
+    if system.size == 2 and system.equations.conserved is not None:
+        _gradient_and_hessian(system.equations)
+
+
 def neighbourhood(system: System, parameters: Floats, point: Equilibrium) -> Neighbourhood:
     matrix, values = system.jacobian(point.state, parameters), point.eigenvalues
     if not np.isfinite(values).all():
@@ -87,7 +93,7 @@ def _conserved_extremum(system: System, parameters: Floats, state: Floats) -> bo
     return bool(hessian[0, 0] * hessian[1, 1] > (1 + 1e-9) * hessian[0, 1] ** 2)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _gradient_and_hessian(equations: Equations) -> Formulas:
     assert equations.conserved is not None
     gradient = calculus.jacobian([equations.conserved], equations.leaves)

@@ -12,7 +12,7 @@ from ecogui.analysis.course import new_batch, run_course
 from ecogui.analysis.equilibria import Equilibria, find_equilibria
 from ecogui.analysis.framing import Mode
 from ecogui.analysis.manifolds import Manifolds, equilibrium_curves, saddle_manifolds
-from ecogui.analysis.neighbourhood import Neighbourhood, neighbourhood
+from ecogui.analysis.neighbourhood import Neighbourhood, compile_ahead, neighbourhood
 from ecogui.analysis.nullclines import nullclines
 from ecogui.analysis.observations import observations
 from ecogui.analysis.plane import (
@@ -145,6 +145,7 @@ class _Painter:
         setup, page = self._setup, self._request.page
         runs = self._remember("runs", (setup.course_inputs(), page), self._runs)
         equilibria = self._equilibria(runs)
+        compile_ahead(self._system)
         pins = (
             self._remember("pins", (setup.pins, setup.duration, setup.solver.tolerance), self._pins)
             if setup.pins and not page

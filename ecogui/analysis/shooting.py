@@ -10,7 +10,7 @@ import numpy as np
 
 from ecogui.solver.arrays import Complexes, Flags, Floats
 from ecogui.solver.batch import Batch, Options
-from ecogui.solver.cancel import Cancel
+from ecogui.solver.cancel import NEVER, Cancel
 from ecogui.solver.records import Records, Samples
 from ecogui.solver.system import System
 from ecogui.solver.tangents import sensitivity_system
@@ -116,12 +116,13 @@ def orbit(system: System, start: Floats, parameters: Floats, times: Floats, canc
     return np.asarray(samples.values[0])
 
 
-def stretching(matrices: Floats) -> Floats:
+def stretching(matrices: Floats, cancel: Cancel = NEVER) -> Floats:
     """The log stretching (m, ..., n) along chains of maps (m, ..., n, n), by repeated QR."""
     size = matrices.shape[-1]
     basis = np.linalg.qr(np.cos(1.0 + np.arange(size * size) ** 2).reshape(size, size))[0]
     stretches = np.empty(matrices.shape[:-1])
     for k, matrix in enumerate(matrices):
+        cancel.check()
         basis, triangle = np.linalg.qr(matrix @ basis)
         stretches[k] = np.diagonal(triangle, axis1=-2, axis2=-1)
     return np.log(np.abs(stretches))

@@ -18,6 +18,7 @@ from ecogui.solver.records import MAXIMA
 from ecogui.solver.system import system_of
 
 _MOST_WINDOWS = 34
+_LINGERING = 8  # windows with a return from the depths and few turns; a cycle would have many by then
 _STILL = 1e-6  # a variable whose range is below this share of its size stands still
 _REPEATS = 1e-6  # maxima repeat if they differ by less than this share of the amplitude
 _GONE = 1e-9  # a variable that keeps falling below this share of its peak is lost
@@ -106,13 +107,16 @@ def survey(
     windows = Windows(setup, starts, parameters, steps, threshold, cancel)
     judge = _Judge(setup, result, thorough)
     rows, length = np.flatnonzero(~resting), setup.duration / 8
+    lingering = np.zeros(len(starts), np.int64)
     for number in range(_MOST_WINDOWS):
         if not len(rows):
             break
         window = windows.advance(rows, length)
         few_turns = window.turns.filled.max(axis=(1, 2)) < _MANY_TURNS  # a slow, stiff cycle needs more steps
         spent = windows.steps[rows] >= steps * np.where(few_turns & thorough, 4, 0.5)
-        last = spent | (number == _MOST_WINDOWS - 1)
+        # Near a heteroclinic cycle the turns lengthen as fast as the windows do, so more will not help.
+        lingering[rows] += window.resurfaced & few_turns
+        last = spent | (lingering[rows] >= _LINGERING) | (number == _MOST_WINDOWS - 1)
         rows, length = rows[~judge.decide(rows, window, last)], 2 * length
 
     _measure_cycles(result, windows)

@@ -33,6 +33,7 @@ class Window:
     falling: Flags  # (runs, n): a population ended at less than half of where it began
     recovering: Flags  # (runs, n): a population is growing at the end, however rare it is
     absent: Flags  # (runs, n): exactly 0 throughout
+    resurfaced: Flags  # a population has risen from far below the smallest float
 
 
 def long_run_options(setup: Setup, steps: float = 1e7, threshold: float = 0.0) -> Options:
@@ -80,6 +81,7 @@ class Windows:
             endings[run] = batch.outcome(run).ending
         first, last = states[:, :size], runs.state[:, :size]
         change = np.log(np.abs(last / first)) - np.log(LIFT) * (runs.depth - self._depths[rows])[:, :size]
+        resurfaced = np.asarray((runs.depth < self._depths[rows]).any(axis=1))
         self._states[rows], self._depths[rows], self._times[rows] = runs.state, runs.depth, runs.time
         self.steps[rows] += runs.steps
 
@@ -97,4 +99,5 @@ class Windows:
             falling=(change < np.log(0.5)) | (last == 0) | signed,
             recovering=(rates > 0) & self._system.self_multiplying[:size],
             absent=(first == 0) & (last == 0) & (turns.high == 0) & (turns.low == 0),
+            resurfaced=resurfaced,
         )

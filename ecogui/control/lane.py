@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 
+from ecogui.control.right_of_way import RightOfWay
 from ecogui.model.errors import InputError
 from ecogui.solver.cancel import Cancel, Cancelled
 
@@ -37,6 +38,7 @@ class Lane(QObject):
         self._current: Cancel | None = None  # also the request's identity
         self._next: tuple[Job, Cancel] | None = None
         self._closed = False
+        self._right_of_way = RightOfWay(self)
         self._wake = threading.Condition()
         self._thread: threading.Thread | None = None
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -52,7 +54,7 @@ class Lane(QObject):
         was_busy = self.busy
         if self._current is not None:
             self._current.set()
-        self._current = Cancel()
+        self._current = Cancel(self._right_of_way.give_way)
         with self._wake:
             self._next = (job, self._current)
             self._wake.notify()
@@ -92,6 +94,7 @@ class Lane(QObject):
             self._run(*request)
 
     def _run(self, job: Job, cancel: Cancel) -> None:
+        self._right_of_way.begin_job()
         try:
             cancel.check()
             for value in job(cancel):

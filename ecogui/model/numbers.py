@@ -69,4 +69,5 @@ def range_holding(usual: tuple[float, float], value: float) -> tuple[float, floa
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text.removesuffix(".0"))
+    digits, _, exponent = text.removesuffix(".0").partition("e")
+    return f"{digits}e{int(exponent)}" if exponent else digits

@@ -1,5 +1,7 @@
 """A flag that stops a computation, readable from Python and from compiled code."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 
@@ -8,8 +10,11 @@ class Cancelled(Exception):
 
 
 class Cancel:
-    def __init__(self) -> None:
+    """`give_way` is called at each check, and may pause the computation there."""
+
+    def __init__(self, give_way: Callable[[], None] | None = None) -> None:
         self.flag = np.zeros(1, np.uint8)
+        self._give_way = give_way
 
     def set(self) -> None:
         self.flag[0] = 1
@@ -19,6 +24,8 @@ class Cancel:
         return bool(self.flag[0])
 
     def check(self) -> None:
+        if self._give_way is not None and not self.flag[0]:
+            self._give_way()
         if self.flag[0]:
             raise Cancelled
 

@@ -43,14 +43,13 @@ def take_over(
     """Advance the run for as long as LSODA beats steps of length `pace`. Returns whether it ever did."""
     helped = False
     while runs.status[run] != ARRIVED:
-        cancel.check()
         stretch = _Stretch(system, runs, run, rules, pace)
         with _one_at_a_time, warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            pieces = stretch.solve()
+            pieces = stretch.solve(cancel)
             if not pieces or abs(pieces[-1].t - runs.time[run]) < _COST * pace * len(pieces):
                 break
-            stretch.record(pieces, keep)
+            stretch.record(pieces, keep, cancel)
             stretch.commit(pieces[-1])
         helped = True
     return helped
@@ -79,7 +78,7 @@ class _Stretch:
         per_head = np.where(self._logged, self._rates(time, unknowns), 0.0)
         return np.asarray(matrix / scale[:, None] - np.diag(per_head))
 
-    def solve(self) -> list[Any]:
+    def solve(self, cancel: Cancel) -> list[Any]:
         """The interpolants of the steps taken, up to the first that the explicit method must judge."""
         system, runs, run, rules = self._system, self._runs, self._run, self._rules
         state, time = runs.state[run], runs.time[run]
@@ -101,6 +100,7 @@ class _Stretch:
         pieces: list[Any] = []
         watched = system.positive & (state >= rules.threshold)
         while solver.status == "running" and len(pieces) < _STRETCH:
+            cancel.check()
             solver.step()
             reached = self._state(solver.y)
             too_low = watched & (reached < (rules.threshold or -100 * noise))
@@ -113,7 +113,7 @@ class _Stretch:
         values = self._state(piece(times).T)
         return np.where(self._system.positive, np.maximum(values, 0.0), values)
 
-    def record(self, pieces: list[Any], keep: Records) -> None:
+    def record(self, pieces: list[Any], keep: Records, cancel: Cancel) -> None:
         run, samples = self._run, keep.samples
         if len(samples.times):
             direction = np.sign(pieces[0].t - pieces[0].t_old)
@@ -126,8 +126,12 @@ class _Stretch:
                     samples.filled[run] = end
 
         if len(keep.paths.filled) or len(keep.turns.filled):
-            grids = [piece.t - (1 - _SHARES) * (piece.t - piece.t_old) for piece in pieces]
-            values = np.concatenate([self._values(*pair) for pair in zip(pieces, grids, strict=True)])
+            grids, parts = [], []
+            for piece in pieces:
+                cancel.check()
+                grids.append(piece.t - (1 - _SHARES) * (piece.t - piece.t_old))
+                parts.append(self._values(piece, grids[-1]))
+            values = np.concatenate(parts)
             _record_points(keep.paths, keep.turns, run, np.concatenate(grids), np.ascontiguousarray(values))
 
     def commit(self, last: Any) -> None:

@@ -8,7 +8,7 @@ from ecogui.control.workbench import Workbench
 from ecogui.ui.explore.tab import ExploreTab
 from ecogui.ui.explore.transport import Transport
 from ecogui.ui.tab import Tab
-from ecogui.ui.widgets import chain_focus, column, label, named, row
+from ecogui.ui.widgets import column, label, named, row
 
 #: Each is the class <Name>Tab in the module ecogui.ui.<name>.tab.
 NAMES = {
@@ -72,4 +72,3 @@ class Tabs(QWidget):
         self.explore.menus.set_enabled(exploring)
         playback.play(exploring and self._was_playing)
         self._bench.session.prefer(tab=name)
-        chain_focus(self.window())

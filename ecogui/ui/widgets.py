@@ -112,8 +112,13 @@ def panel(layout: QLayout) -> QWidget:
     return widget
 
 
-def empty(layout: QLayout) -> None:
-    while (item := layout.takeAt(0)) is not None:
+def widgets_in(layout: QLayout) -> list[QWidget]:
+    items = filter(None, map(layout.itemAt, range(layout.count())))
+    return [widget for item in items if (widget := item.widget()) is not None]
+
+
+def empty(layout: QLayout, keep: int = 0) -> None:
+    while (item := layout.takeAt(keep)) is not None:
         if (widget := item.widget()) is not None:
             widget.hide()
             widget.deleteLater()

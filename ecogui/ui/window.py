@@ -19,7 +19,7 @@ from ecogui.ui.file_dialogs import ask_to_open
 from ecogui.ui.menu_bar import build_menus
 from ecogui.ui.notice_bar import NoticeBar
 from ecogui.ui.tabs import Tabs
-from ecogui.ui.widgets import column, panel, row, split
+from ecogui.ui.widgets import chain_focus, column, panel, row, split
 
 _SIZE = QSize(1440, 860)
 _PATTERNS = f"Models, presets and tables (*.toml *.ode *{' *'.join(TABLE_SUFFIXES)})"
@@ -64,6 +64,10 @@ class MainWindow(QMainWindow):
         for timer in self.findChildren(QTimer):
             timer.stop()
         self.bench.close()
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        chain_focus(self)  # controls come and go with the model and the tab
+        return super().focusNextPrevChild(forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))

@@ -35,12 +35,16 @@ class User:
         return self.window.column.form.rows
 
     @property
+    def busy(self):
+        return self.bench.busy or self.explore.busy or self.window.column.form.busy
+
+    @property
     def notice(self):
         return self.window.notices.message.text() if self.window.notices.isVisible() else ""
 
     def wait(self, condition=lambda: True):
         self.qtbot.wait(30)
-        self.qtbot.waitUntil(lambda: not self.bench.busy and bool(condition()), timeout=180_000)
+        self.qtbot.waitUntil(lambda: not self.busy and bool(condition()), timeout=180_000)
 
     def open(self, setup):
         self.bench.controller.open(setup)

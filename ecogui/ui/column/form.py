@@ -1,10 +1,11 @@
 """The parameter form, made from the model."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from msgspec.structs import replace
 from PySide6.QtCore import QEvent, QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLayout, QWidget
 
 from ecogui.control.controller import Controller
 from ecogui.control.long_run import TippingPoints
@@ -13,9 +14,10 @@ from ecogui.ui import theme
 from ecogui.ui.column.value_row import ValueRow
 from ecogui.ui.number_field import within
 from ecogui.ui.overrides import guarded
-from ecogui.ui.widgets import chain_focus, column, empty, label
+from ecogui.ui.widgets import column, empty, label, widgets_in
 
-_ROWS_AT_ONCE = 8  # a large model's rows are added in turns, so that the window stays live
+_ROWS_AT_ONCE = 3  # new rows are added in turns, so that the window stays live
+_ROWS_REUSED = 12
 
 
 class Form(QWidget):
@@ -43,6 +45,11 @@ class Form(QWidget):
         controller.opened.connect(self._reset)
         controller.changed.connect(self._display)
         self._reset()
+        self._add_rows(_ROWS_REUSED)
+
+    @property
+    def busy(self) -> bool:
+        return self._more.isActive()
 
     def mark(self, points: TippingPoints) -> None:
         """A slider's own marks do not depend on its value, so they stay while it alone is moved."""
@@ -67,33 +74,42 @@ class Form(QWidget):
         setup = self._controller.setup
         if setup.model != self._model:
             self._model, self.rows, self._marked_for = setup.model, {}, {}
-            empty(self._parameters)
-            empty(self._starts)
             self._parameters_heading.setVisible(bool(setup.parameters))
+            self._reuse_rows(self._parameters, list(setup.model.parameters))
+            self._reuse_rows(self._starts, setup.model.variables)
+            self._more.start()
         for name, value_row in self.rows.items():
             value_row.reset(setup.value(name))
         self.duration.reset(setup.duration)
-        self._add_rows()
-
-    def _add_rows(self) -> None:
-        setup, model = self._controller.setup, self._controller.setup.model
-        missing = [name for name in (*model.variables, *model.parameters) if name not in self.rows]
-        for name in missing[:_ROWS_AT_ONCE]:
-            words = model.labels.get(name, "") + (f" ({model.units[name]})" if name in model.units else "")
-            self.rows[name] = ValueRow(
-                self._controller, words, name, model.range_of(name), partial(self._set, name)
-            )
-            self.rows[name].reset(setup.value(name))
-            (self._parameters if name in model.parameters else self._starts).addWidget(self.rows[name])
-        if missing[_ROWS_AT_ONCE:]:
-            self._more.start()
-        elif missing:
-            QTimer.singleShot(0, self, self._order_tabs)
         self._colour()
         self._display()
 
-    def _order_tabs(self) -> None:
-        chain_focus(self.window())
+    def _reuse_rows(self, layout: QLayout, names: Sequence[str]) -> None:
+        """Hand the first rows of the last model to this one, and drop the rest."""
+        kept = names[:_ROWS_REUSED]
+        for name, value_row in zip(kept, widgets_in(layout), strict=False):
+            assert isinstance(value_row, ValueRow)
+            value_row.stand_for(*self._description(name))
+            self.rows[name] = value_row
+        empty(layout, keep=len(kept))
+
+    def _description(self, name: str) -> tuple[str, str, tuple[float, float], Callable[[float], None]]:
+        model = self._controller.setup.model
+        unit = f" ({model.units[name]})" if name in model.units else ""
+        return model.labels.get(name, "") + unit, name, model.range_of(name), partial(self._set, name)
+
+    def _add_rows(self, most: int = _ROWS_AT_ONCE) -> None:
+        setup, model = self._controller.setup, self._controller.setup.model
+        missing = [name for name in (*model.variables, *model.parameters) if name not in self.rows]
+        for name in missing[:most]:
+            self.rows[name] = ValueRow(self._controller, *self._description(name))
+            self.rows[name].reset(setup.value(name))
+            (self._parameters if name in model.parameters else self._starts).addWidget(self.rows[name])
+        if missing[most:]:
+            self._more.start()
+        if missing:
+            self._colour()
+            self._display()
 
     def _display(self) -> None:
         setup = self._controller.setup

@@ -25,28 +25,39 @@ class ValueRow(QWidget):
         accept: Callable[[float], object],
     ) -> None:
         super().__init__()
-        name = f"{words} {symbol}".strip()
-        self._usual = usual
-        self._shown: float | None = None
-        self._text = f"{html.escape(words)}&nbsp; {symbol_markup(symbol)}" if words else symbol_markup(symbol)
-        self.caption = named(QLabel(self._text, textFormat=Qt.TextFormat.RichText), name, name)
+        self.caption = QLabel(textFormat=Qt.TextFormat.RichText)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.caption.setFixedHeight(self.fontMetrics().height() + 2)
-        self.slider = Slider(name)
-        self.slider.low, self.slider.high = usual
-        self.field = NumberField(name, accept)
+        self.slider = Slider("")
+        self.field = NumberField("", self._pass_on)
         self.problem = label(role="warning", wrap=True)
-        self.setLayout(
-            column(
-                row((column(self.caption, self.slider, spacing=0), 1), self.field), self.problem, spacing=0
-            )
-        )
+        controls = row((column(self.caption, self.slider, spacing=0), 1), self.field)
+        self.setLayout(column(controls, self.problem, spacing=0))
         self.problem.hide()
+        self.stand_for(words, symbol, usual, accept)
 
         self.slider.sliderPressed.connect(controller.begin_drag)
         self.slider.sliderReleased.connect(controller.end_drag)
-        self.slider.moved.connect(accept)
+        self.slider.moved.connect(self._pass_on)
         self.field.problem_changed.connect(lambda problem: say(self.problem, problem))
+
+    def stand_for(
+        self, words: str, symbol: str, usual: tuple[float, float], accept: Callable[[float], object]
+    ) -> None:
+        """Serve another value from now on. That is several times as quick as building a row."""
+        name = f"{words} {symbol}".strip()
+        self._usual, self._accept = usual, accept
+        self._shown: float | None = None
+        self._text = f"{html.escape(words)}&nbsp; {symbol_markup(symbol)}" if words else symbol_markup(symbol)
+        named(self.caption, name, name).setText(self._text)
+        named(self.field, name, name)
+        self.slider.setAccessibleName(name)
+        self.slider.setSliderDown(False)
+        self.slider.set_marks({})
+        self.slider.low, self.slider.high = usual
+
+    def _pass_on(self, value: float) -> None:
+        self._accept(value)
 
     def set_swatch(self, colour: str) -> None:
         self.caption.setText(f'<span style="color: {colour}">●</span> {self._text}')

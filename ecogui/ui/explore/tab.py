@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu
 
 from ecogui.analysis.ensemble import ensemble_rows
@@ -60,18 +61,27 @@ class ExploreTab(Tab):
             split(False, (self.table, 64), (self.selected, 36)),
         )
         self.setLayout(column(split(True, (top, 74), (bottom, 26))))
+        self._overlays: tuple[object, ...] = ()
+        self._just_opened = False
+        self._time_plot_due = QTimer(self, singleShot=True, interval=8)
+        self._time_plot_due.timeout.connect(self.time.redraw)
         self.problem.hide()
         self.basin_progress.hide()
 
+        bench.controller.opened.connect(self._expect_new_axes)
         bench.explorer.drawn.connect(self.display)
         bench.explorer.failed.connect(lambda: say(self.problem, bench.explorer.problem))
         bench.explorer.selection_changed.connect(self.phase.redraw)
         for job in (bench.long_run.verdict, bench.long_run.basins):
-            job.changed.connect(self.phase.redraw)
+            job.changed.connect(self._show_overlays)
         for view in (self.phase, self.time):
             bench.playback.moved.connect(view.tick)
             self.phase.pointed.connect(view.point_to)
             self.time.pointed.connect(view.point_to)
+
+    @property
+    def busy(self) -> bool:
+        return self._time_plot_due.isActive()
 
     def fill_export_menu(self, menu: QMenu) -> None:
         self.phase.fill_menu(menu.addMenu("Phase space"))
@@ -105,6 +115,17 @@ class ExploreTab(Tab):
         )
         save_table(self._bench, self, "trajectories", lambda: Table(*trajectory_rows(setup, times)))
 
+    def _expect_new_axes(self) -> None:
+        self._just_opened = True
+
+    def _show_overlays(self) -> None:
+        """Redraw for a background result, unless a new portrait is on its way and will do so."""
+        long_run, portrait = self._bench.long_run, self._bench.explorer.portrait
+        verdict = long_run.verdict.result
+        before, self._overlays = self._overlays, (verdict and verdict.cycle, long_run.basins.result)
+        if self._overlays != before and portrait is not None and portrait.setup is self._bench.setup:
+            self.phase.redraw()
+
     def display(self) -> None:
         portrait = self._bench.explorer.portrait
         if portrait is None or not self.isVisible():
@@ -115,4 +136,8 @@ class ExploreTab(Tab):
         say(self.problem, self._bench.explorer.problem if run is None else which + failures[run].message)
         self.basin_progress.setVisible(setup.view.basins)
         self.phase.redraw()
-        self.time.redraw()
+        if self._just_opened:  # new axes and legends for both plots at once would hold the window too long
+            self._just_opened = False
+            self._time_plot_due.start()
+        else:
+            self.time.redraw()

@@ -9,7 +9,7 @@ from ecogui.control.workbench import Workbench
 from ecogui.model.errors import InputError
 from ecogui.model.model import Model
 from ecogui.ui.number_field import NumberField
-from ecogui.ui.widgets import chain_focus, column, empty, label, tick_box, tip
+from ecogui.ui.widgets import column, empty, label, tick_box, tip
 
 _MOST_LISTED = 200
 
@@ -55,7 +55,6 @@ class FreeValues(QWidget):
             for field in (low, high):
                 field.setPlaceholderText("none")
                 field.problem_changed.connect(self._bench.tell)
-        chain_focus(self.window())
 
     def _tick(self, name: str, on: bool) -> None:
         setup = self._bench.setup
