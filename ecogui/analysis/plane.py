@@ -1,7 +1,7 @@
 """A window onto two variables of a model, and what the flow does in it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import contourpy
 import numpy as np
@@ -67,10 +67,16 @@ def direction_field(plane: Plane) -> tuple[Floats, Floats]:
 def level_lines(values: Floats, levels: Floats | list[float]) -> Floats:
     """Where `values` (up, across) has these levels, as (column, row) positions parted by NaN."""
     masked = values if np.isfinite(values).all() else np.ma.masked_invalid(values)
-    generator = contourpy.contour_generator(z=masked, line_type="ChunkCombinedNan")
+    generator = contourpy.contour_generator(*_indices(*values.shape), masked, line_type="ChunkCombinedNan")
     lines = [generator.lines(level)[0][0] for level in levels]
     parts = [part for line in lines if line is not None for part in (line, np.full((1, 2), np.nan))]
     return np.concatenate([np.empty((0, 2)), *parts])
+
+
+@lru_cache(maxsize=8)
+def _indices(rows: int, columns: int) -> tuple[Floats, Floats]:
+    across, up = np.meshgrid(np.arange(columns, dtype=float), np.arange(rows, dtype=float))
+    return across, up
 
 
 def conserved_surface(plane: Plane, size: int) -> Floats:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecogui.analysis.bifurcation.cycle_branches import CycleTracer, seed_at_hopf, seed_on_cycle
+from ecogui.analysis.bifurcation.cycle_branches import CycleTracer
+from ecogui.analysis.bifurcation.cycle_equations import seed_at_hopf, seed_on_cycle
 from ecogui.analysis.bifurcation.equilibrium_branches import equilibrium_diagram
 from ecogui.analysis.bifurcation.results import HOPF, Bifurcation, Diagram, distinct
 from ecogui.analysis.cycles import refine_cycle

@@ -4,6 +4,7 @@ import html
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import pyqtgraph as pg
@@ -87,8 +88,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
         other._arrange()
 
     def _tick_digits(self) -> int:
-        axis = self.figure.y
-        return max([5, *map(len, tick_texts(round_values(*_range(axis), 10, axis.log), axis.log))])
+        return _longest_tick(*_range(self.figure.y), self.figure.y.log)
 
     def reset_view(self) -> None:
         wanted = [list(_range(self.figure.x)), list(_range(self.figure.y))]
@@ -154,6 +154,11 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
         top = self.heading.arrange(figure.legend, words, self.width() - 12)
         self.plotItem.layout.setContentsMargins(2, top + 7, 2 if figure.scene else 18, 2)
         self.plotItem.layout.activate()
+
+
+@lru_cache(maxsize=16)
+def _longest_tick(low: float, high: float, log: bool) -> int:
+    return max([5, *map(len, tick_texts(round_values(low, high, 10, log), log))])
 
 
 def _title_markup(title: str) -> str:

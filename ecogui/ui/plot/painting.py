@@ -1,6 +1,7 @@
 """Marks onto a QPainter."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pyqtgraph as pg
@@ -22,12 +23,13 @@ _CORNERS = {
 
 
 def stroke(colour: QColor, width: float, dashed: bool = False) -> QPen:
-    pen = QPen(
-        colour,
-        width,
-        c=Qt.PenCapStyle.FlatCap if dashed else Qt.PenCapStyle.SquareCap,
-        j=Qt.PenJoinStyle.RoundJoin,
-    )
+    return _pen(colour.rgba(), width, dashed)
+
+
+@lru_cache(maxsize=512)
+def _pen(rgba: int, width: float, dashed: bool) -> QPen:
+    cap = Qt.PenCapStyle.FlatCap if dashed else Qt.PenCapStyle.SquareCap
+    pen = QPen(QColor.fromRgba(rgba), width, c=cap, j=Qt.PenJoinStyle.RoundJoin)
     if dashed:
         pen.setDashPattern([6 / width, 4 / width])
     return pen

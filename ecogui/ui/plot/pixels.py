@@ -30,8 +30,8 @@ class Viewport:
         for axis, (low, high) in enumerate(self.ranges):
             values = np.log10(data[:, axis]) if self.logs[axis] else data[:, axis]
             origin, length = ((low, self.width), (high, -self.height))[axis]
-            np.clip((values - origin) * (length / (high - low)), -_FAR, _FAR, out=result[axis])
-        return result.T
+            np.multiply(values - origin, length / (high - low), out=result[axis])
+        return np.minimum(np.maximum(result, -_FAR, out=result), _FAR, out=result).T
 
     def pixels_within(self, points: ArrayLike, margin: float) -> Floats:
         """The pixels of those points that are in view. A single point is spared NumPy's overhead."""
@@ -73,12 +73,18 @@ def thinned(pixels: Floats) -> Floats:
     pixels = _keeping(pixels, (x[1:-1] != x[:-2]) | (y[1:-1] != y[:-2]) | np.isnan(x[2:]))
 
     # A chord over an arc that turns by the angle a in the length s misses it by a·s/8.
-    dx, dy = np.diff(pixels.T)
+    dx, dy = _steps(pixels.T)
     length = np.sqrt(dx * dx + dy * dy) + 1e-9
-    angle = np.abs(np.diff(dx / length)) + np.abs(np.diff(dy / length))
+    angle = np.abs(_steps(dx / length)) + np.abs(_steps(dy / length))
     budget = np.sqrt(angle * (length[1:] + length[:-1]) / (16 * _CHORD_ERROR))
-    spent = np.floor(np.cumsum(np.fmin(budget, 1.0)))
-    return _keeping(pixels, (np.diff(spent, prepend=0) > 0) | ~(budget < 1))
+    keep = ~(budget < 1)
+    keep[1:] |= _steps(np.floor(np.fmin(budget, 1.0).cumsum())) > 0
+    return _keeping(pixels, keep)
+
+
+def _steps(values: Floats) -> Floats:
+    """As np.diff, whose checks take longer than the work on a short line."""
+    return values[..., 1:] - values[..., :-1]
 
 
 def _keeping(pixels: Floats, inner: np.ndarray) -> Floats:
@@ -95,7 +101,7 @@ def visible_segments(pixels: Floats, viewport: Viewport) -> np.ndarray:
 
 def arrow_places(pixels: Floats, visible: np.ndarray, most: int) -> tuple[Floats, Floats]:
     """Points and headings at even distances along the visible part of each line."""
-    steps = np.diff(pixels, axis=0)
+    steps = pixels[1:] - pixels[:-1]
     lengths = np.where(visible, np.hypot(*steps.T), 0.0)
     travelled = np.cumsum(lengths)
     ends = np.append(travelled[np.isnan(pixels[1:, 0])], travelled[-1])

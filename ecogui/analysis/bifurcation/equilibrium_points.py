@@ -1,0 +1,192 @@
+"""The folds, branch points and Hopf points on one branch of equilibria, and the branches that they open.
+
+Each kind has a test function that changes sign there. A sign change between two samples is located by
+continuation, and then checked, since a pole changes the sign too.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ecogui.analysis.bifurcation import hopf, wording
+from ecogui.analysis.bifurcation.continuation import Curve, Point, other_direction, sign_changes
+from ecogui.analysis.bifurcation.faces import Face, pair_sums, spectrum
+from ecogui.analysis.bifurcation.results import BRANCH_POINT, FOLD, HOPF, Bifurcation
+from ecogui.analysis.bifurcation.sampling import SPACING, Samples
+from ecogui.model.model import Model
+from ecogui.solver.arrays import Flags, Floats
+from ecogui.solver.cancel import Cancel
+
+_NOISE = 1e-9  # a test function below this has no sign
+_NEUTRAL = 1e-12  # a real part below this share of the largest eigenvalue is 0
+_ASIDE = 0.02  # from a branch point, to start on the other branch
+_CENTRES_IN_A_ROW = 5  # more samples than this with imaginary eigenvalues are no Hopf point
+
+
+def is_stable(eigenvalues: np.ndarray, critical: int = 0) -> Flags:
+    """Whether all real parts are negative, leaving out the `critical` nearest 0."""
+    by_size = np.argsort(np.abs(eigenvalues.real), axis=-1)
+    real = np.take_along_axis(eigenvalues.real, by_size, -1)[..., critical:]
+    largest = np.abs(eigenvalues).max(axis=-1, keepdims=True, initial=0)
+    return np.asarray(np.all(real < -_NEUTRAL * largest, axis=-1))
+
+
+def is_realistic(model: Model, states: Floats) -> Flags:
+    return np.asarray((states.min(axis=-1) >= 0) | (not model.populations))
+
+
+class Inspection:
+    """Holds what was found: `points`, `notes`, and `neighbours`, which are starts on other branches."""
+
+    def __init__(self, model: Model, samples: Samples, cancel: Cancel) -> None:
+        self._model, self._samples, self._cancel = model, samples, cancel
+        self._face, self._space = samples.face, samples.face.space
+        self._jacobians = self._face.jacobians(samples.x)
+        self.eigenvalues = spectrum(self._jacobians)
+        self.points: list[Bifurcation] = []
+        self.neighbours: list[tuple[Face, Floats]] = []
+        self.notes: list[str] = []
+
+        crossings = self._find_crossings()
+        self._find_folds(crossings)
+        self._find_hopf_points()
+        self._find_invasions()
+        self._find_losses()
+
+    def _zeros(
+        self, values: Floats, test: Callable[[Point], float], singular: bool = False
+    ) -> Iterator[tuple[Point, int, int]]:
+        """Each zero of a test, with the indices of the samples on its negative and on its positive side."""
+        curve = Curve(self._face.equations, self._cancel, accuracy=1e-11)
+        for i, j in sign_changes(values, _NOISE):
+            zero = curve.locate(test, self._samples.point(i), self._samples.point(j), singular)
+            yield (zero, i, j) if values[i] < 0 else (zero, j, i)
+
+    def _report(self, kind: str, x: Floats, towards: Floats, effect: str, stable: bool, **more: Any) -> None:
+        state, value = self._face.tidy_states(x), self._space.value(x)
+        realistic = bool(is_realistic(self._model, state))
+        side = 1 if towards[-1] > x[-1] else -1
+        self.points.append(
+            Bifurcation(kind, value, state, side, effect, stable and realistic, realistic, **more)
+        )
+
+    def _spectrum_at(self, x: Floats) -> np.ndarray:
+        return spectrum(self._face.jacobians(x))
+
+    def _find_folds(self, crossings: list[Floats]) -> None:
+        for point, before, _ in self._zeros(self._samples.tangents[:, -1], lambda p: p.tangent[-1]):
+            if any(np.linalg.norm(point.x - x) <= 5 * SPACING for x in crossings):
+                continue  # the side branch of a pitchfork turns round too
+            stable = bool(is_stable(self._spectrum_at(point.x), critical=1))
+            effect = wording.fold(self._model, self._face.tidy_states(point.x), stable)
+            self._report(FOLD, point.x, 2 * point.x - self._samples.x[before], effect, stable)
+
+    def _find_crossings(self) -> list[Floats]:
+        """Branch points within one community, where the bordered Jacobian is singular."""
+        face, samples = self._face, self._samples
+        row_sizes = np.abs(face.equations(samples.x)[1]).max(axis=-1, initial=0)
+        weights = np.median(row_sizes, axis=0)[:, None] + 1e-300
+
+        def test(point: Point) -> float:
+            return float(np.linalg.det(np.vstack([face.equations(point.x)[1] / weights, point.tangent])))
+
+        found = []
+        signs = np.sign(np.linalg.det(np.concatenate([samples.matrices, samples.tangents[:, None]], axis=1)))
+        for point, first, second in self._zeros(signs, test, singular=True):
+            matrix = face.equations(point.x)[1] / weights
+            change = abs(test(samples.point(first)) - test(samples.point(second)))
+            if not np.isfinite(matrix).all() or abs(test(point)) > 0.1 * change:
+                continue
+            found.append(point.x)
+            self._report_crossing(np.where(np.abs(point.x) < 1e-6, 0.0, point.x), first, second)
+
+            direction = other_direction(matrix, point.tangent)
+            for aside in (_ASIDE, -_ASIDE):
+                start = Curve(face.equations, self._cancel).correct(point.x + aside * direction, direction)
+                if start is not None:
+                    self.neighbours.append((face, start.x))
+        return found
+
+    def _report_crossing(self, x: Floats, *sides: int) -> None:
+        growing = np.sum(self.eigenvalues[list(sides)].real > 0, axis=1)
+        if growing[0] != growing[1]:
+            stable = bool(growing.min() == 0)
+            effect = wording.crossing(self._model, self._face.tidy_states(x), stable)
+            self._report(BRANCH_POINT, x, self._samples.x[sides[growing.argmax()]], effect, stable)
+
+    def _find_hopf_points(self) -> None:
+        """Two eigenvalues add up to 0. They are imaginary if their product is positive."""
+        face, samples = self._face, self._samples
+        eigenvalues = spectrum(face.own(self._jacobians))
+        sums, products = pair_sums(eigenvalues)
+        self._note_centres((np.abs(sums) <= _NOISE) & (products > 0))
+
+        def own(x: Floats) -> np.ndarray:
+            return spectrum(face.own(face.jacobians(x)))
+
+        for point, first, second in self._zeros(sums, lambda p: float(pair_sums(own(p.x))[0])):
+            total, product = pair_sums(own(point.x))
+            if not (product > 0 and abs(total) < 1e-6):
+                continue  # a neutral saddle, or a pole
+            kind, state = hopf.criticality(face, point.x), face.tidy_states(point.x)
+            effect = wording.hopf(self._model, state, bool(is_stable(own(point.x), critical=2)), kind)
+            stable = bool(is_stable(self._spectrum_at(point.x), critical=2))
+            growing = max((second, first), key=lambda k: int(np.sum(eigenvalues[k].real > 0)))
+            period = float(2 * np.pi / np.sqrt(product))
+            self._report(HOPF, point.x, samples.x[growing], effect, stable, criticality=kind, period=period)
+
+    def _note_centres(self, imaginary: Flags) -> None:
+        states = self._face.tidy_states(self._samples.x)
+        centres = states[imaginary & is_realistic(self._model, states)]
+        if len(centres) > _CENTRES_IN_A_ROW:
+            words = wording.community(self._model, centres[len(centres) // 2])
+            self.notes.append(
+                f"The state {words} is a linear centre throughout: its oscillations neither grow nor fade."
+            )
+
+    def _find_invasions(self) -> None:
+        """Branch points at which an absent species can begin to grow."""
+        face, x = self._face, self._samples.x
+        fastest = np.median(np.nan_to_num(np.abs(self.eigenvalues)).max(axis=1)) + 1e-300
+
+        def invasion_rate(species: int, point: Point) -> float:
+            return float(face.jacobians(point.x)[species, species])
+
+        for species in np.flatnonzero(~face.present).tolist():
+            rates, test = self._jacobians[:, species, species], partial(invasion_rate, species)
+            for point, declining, rising in self._zeros(rates / fastest, test):
+                if not abs(test(point)) < 1e-3 * (rates[rising] - rates[declining]):
+                    continue
+                state, place = face.tidy_states(point.x), point.x[-1]
+                joined = self._join(species, point.x)
+                gradual = joined is not None and (joined[-1] - place) * (x[rising, -1] - place) > -1e-12
+                stable = not self._spectrum_at(point.x).real.max() > 1e-7 * fastest
+                effect = wording.exclusion(self._model, state, species, stable, gradual)
+                self._report(BRANCH_POINT, point.x, x[declining], effect, stable, species=species)
+
+    def _join(self, species: int, x: Floats) -> Floats | None:
+        """The equilibrium beside the branch point `x` that has a little of the species, if there is one."""
+        state = self._face.states(x).copy()
+        state[species] = _ASIDE * self._space.scale[species]
+        larger = Face(self._space, self._face.present | (state != 0))
+        guess = larger.position(state, self._space.value(x))
+        held = np.eye(len(guess))[larger.indices.tolist().index(species)]
+        start = Curve(larger.equations, self._cancel).correct(guess, held)
+        if start is not None and is_realistic(self._model, self._face.tidy_states(x)):
+            self.neighbours.append((larger, start.x))
+        return None if start is None else start.x
+
+    def _find_losses(self) -> None:
+        """Where a species passes through 0, the community without it has a branch too."""
+        face, x = self._face, self._samples.x
+        for column, species in enumerate(face.indices):
+            if not self._space.system.self_multiplying[species]:
+                continue
+            others = np.arange(len(face.present)) != species
+            smaller = Face(self._space, face.present & others)
+            for k, _ in sign_changes(x[:, column], 0.0):
+                state = np.where(others, face.states(x[k]), 0.0)
+                if is_realistic(self._model, state):
+                    self.neighbours.append((smaller, smaller.position(state, self._space.value(x[k]))))
