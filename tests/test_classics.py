@@ -55,3 +55,8 @@ def test_the_four_competitors_have_the_published_exponent_and_dimension():
 def test_an_epidemic_obeys_the_final_size_relation():
     spared = brentq(lambda s: s - 0.999 * math.exp(-3 * (1 - s)), 1e-9, 0.3)
     assert ecogui.fate(ecogui.load("sir")).state[0] == pytest.approx(spared, rel=1e-6)
+
+
+def test_a_heteroclinic_cycle_is_undecided_and_loses_no_species():
+    verdict = ecogui.fate(ecogui.load("may-leonard"))
+    assert (verdict.fate, verdict.extinct) == ("undecided", ()) and "heteroclinic" in verdict.sentence

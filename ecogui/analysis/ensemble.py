@@ -54,9 +54,8 @@ def ensembles(setup: Setup, cancel: Cancel) -> Iterator[Ensemble]:
     states = np.empty((0, _TIMES, size))
     while len(states) < chance.runs:
         random = np.random.default_rng([chance.seed, len(states)])
-        states = np.concatenate(
-            [states, solve(setup, times, min(_SHARE, chance.runs - len(states)), random, cancel)]
-        )
+        more = solve(setup, times, min(_SHARE, chance.runs - len(states)), random, cancel)
+        states = np.concatenate([states, more])
         counted = np.maximum(np.count_nonzero(~np.isnan(states), axis=0), 1)
         places = np.rint(np.multiply.outer(QUANTILES, counted - 1)).astype(int)
         quantiles = np.take_along_axis(np.sort(states, axis=0), places, 0)
@@ -93,16 +92,13 @@ def environmental_runs(
     for row, (begin, end) in enumerate(itertools.pairwise(times), 1):
         for middle in begin + length * (np.arange(kicks) + 0.5):
             run_course(setup, batch, now, middle)
-            batch.runs.state[:] *= np.exp(
-                noise * np.sqrt(length) * random.standard_normal(batch.runs.state.shape)
-                - noise**2 * length / 2
-            )
+            wiener = np.sqrt(length) * random.standard_normal(batch.runs.state.shape)
+            batch.runs.state[:] *= np.exp(noise * wiener - noise**2 * length / 2)
             batch.runs.state[(batch.runs.state < setup.threshold) & system.positive] = 0.0
             now = middle
-        states[:, row], now = (
-            np.where(run_course(setup, batch, now, end).finished[:, None], batch.states, np.nan),
-            end,
-        )
+        run_course(setup, batch, now, end)
+        states[:, row] = np.where(batch.finished[:, None], batch.states, np.nan)
+        now = end
     return states
 
 
@@ -113,10 +109,8 @@ def demographic_runs(
     from ecogui.solver.gillespie import Events  # Numba is slow to import
 
     rates, size, variables = vital_rates(setup)[0], setup.individuals, len(setup.model.variables)
-    states, counts = (
-        np.full((runs, len(times), variables), np.nan),
-        np.rint(setup.state_array() * size).repeat(runs, axis=0),
-    )
+    states = np.full((runs, len(times), variables), np.nan)
+    counts = np.rint(setup.state_array() * size).repeat(runs, axis=0)
     functions = _compiled(rates, len(setup.parameters), bool(setup.threshold))
     disturbances, begin = disturbances_in(setup, 0.0, times[-1]), 0.0
     for disturbance in (*disturbances, None):
@@ -151,12 +145,9 @@ def _in_threads(events: "Events", times: Floats, counts: Floats, seeds: np.ndarr
         space = (private_zeros(2 * counts.shape[2] + 2).reshape(2, -1), private_zeros(len(events.changes)))
         run_events(own, times, counts[part], seeds[part], *space, cancel.flag)
 
+    parts = [slice(first, first + _RUNS_AT_ONCE) for first in range(0, len(seeds), _RUNS_AT_ONCE)]
     with ThreadPoolExecutor(os.cpu_count(), "ecogui-batch") as pool:
-        list(
-            pool.map(
-                work, (slice(first, first + _RUNS_AT_ONCE) for first in range(0, len(seeds), _RUNS_AT_ONCE))
-            )
-        )
+        list(pool.map(work, parts))
 
 
 def ensemble_rows(setup: Setup, ensemble: Ensemble) -> tuple[list[str], list[list[float]]]:

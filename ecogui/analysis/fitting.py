@@ -114,9 +114,8 @@ def estimates(setup: Setup, cancel: Cancel) -> Iterator[Estimate]:
 
     best, least, shown = guess, _FAILED**2, None
     with np.errstate(all="ignore"):
-        attempts = list(
-            itertools.product(_starts(setup, residuals, guess, bounds), [[], early][: 1 + bool(early)])
-        )
+        schedules = [[], early] if early else [[]]
+        attempts = list(itertools.product(_starts(setup, residuals, guess, bounds), schedules))
     for done, (values, stretches) in enumerate(attempts, 1):
         with np.errstate(all="ignore"):
             for length in stretches:
@@ -148,9 +147,8 @@ def _starts(setup: Setup, residuals: Residuals, guess: Floats, bounds: Floats) -
     random, firsts = np.random.default_rng(0), first_counts(setup)
     centre = np.array([firsts.get(name, value) for name, value in zip(residuals.names, guess, strict=True)])
     reach = np.array([0.1 if name in firsts else np.log(_SPREAD) for name in residuals.names])
-    steps = random.uniform(
-        -1, 1, (int(np.clip(_SCREENED_VALUES // len(residuals.times), 16, _MOST_GUESSES)), len(guess))
-    )
+    count = int(np.clip(_SCREENED_VALUES // len(residuals.times), 16, _MOST_GUESSES))
+    steps = random.uniform(-1, 1, (count, len(guess)))
     candidates = np.where(
         centre == 0, steps * 10 ** random.uniform(-3, 0, steps.shape), centre * np.exp(reach * steps)
     )

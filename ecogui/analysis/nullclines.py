@@ -56,9 +56,10 @@ def nullclines(plane: Plane) -> list[Floats]:
         low, low_value = np.where(below[:, None], middle, low), np.where(below, value, low_value)
         high, high_value = np.where(below[:, None], high, middle), np.where(below, high_value, value)
 
-    points = low + np.nan_to_num(low_value / (low_value - high_value), posinf=0, neginf=0)[:, None] * (
-        high - low
-    )
+    share = np.nan_to_num(low_value / (low_value - high_value), posinf=0, neginf=0)
+    points = low + share[:, None] * (high - low)
+
+    # The rate has shrunk towards a true zero, and grown towards a pole.
     true = (np.abs(plane.rates(points)[rows, owner]) <= 0.05 * nearby) & np.isfinite(positions[:, 0])
     points[~true] = np.nan
     return [points[(owner == axis) | ~true] for axis in range(2)]
@@ -78,9 +79,8 @@ def _branches(equations: Equations, axes: tuple[int, int]) -> tuple[Formulas, li
                     factor = factor / leaf
             if set(leaves) & set(walk([factor])):
                 branches[factor, axis] = None
-    return Formulas([formula for formula, _ in branches], len(equations.variables)), [
-        axis for _, axis in branches
-    ]
+    formulas = Formulas([formula for formula, _ in branches], len(equations.variables))
+    return formulas, [axis for _, axis in branches]
 
 
 def _factors(rate: Expr) -> set[Expr]:

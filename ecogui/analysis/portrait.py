@@ -37,6 +37,7 @@ MOST_IN_TIME_PLOT = 6  # trajectories; with more, it shows the selected one alon
 
 _PATIENCE = 3e7  # steps: a few seconds
 _LIVE_SECONDS, _BACKGROUND_SECONDS = 0.03, 15.0  # for exact equilibria
+_GROWTH_POINTS = 600
 _HINTS = 20  # ends of trajectories from which a search for equilibria starts
 
 
@@ -146,11 +147,9 @@ class _Painter:
         runs = self._remember("runs", (setup.course_inputs(), page), self._runs)
         equilibria = self._equilibria(runs)
         compile_ahead(self._system)
-        pins = (
-            self._remember("pins", (setup.pins, setup.duration, setup.solver.tolerance), self._pins)
-            if setup.pins and not page
-            else None
-        )
+        pins = None
+        if setup.pins and not page:
+            pins = self._remember("pins", (setup.pins, setup.duration, setup.solver.tolerance), self._pins)
 
         portrait = Portrait(
             setup, page, runs, equilibria, *self._frames(runs, pins, equilibria), self._memo, pins
@@ -235,10 +234,8 @@ class _Painter:
         old, mode = self._previous, self._request.framing
         if old is None or mode == "fresh":
             return phase(), height()
-        same_axes, same_height = (
-            old.setup.view.log_phase == view.log_phase,
-            old.setup.view.log_time == view.log_time,
-        )
+        same_axes = old.setup.view.log_phase == view.log_phase
+        same_height = old.setup.view.log_time == view.log_time
         phase_mode = mode if same_axes else "fresh"
         # Another trajectory may need another height, even where phase space stays as it is.
         height_mode = "keep" if mode == "hold" and not self._request.steady else mode
@@ -272,9 +269,8 @@ class _Painter:
                 "curves", where, lambda: equilibrium_curves(system, parameters, points, limits)
             )
         if system.size == 1:
-            values = (np.geomspace if view.log_phase else np.linspace)(limits[0, 0], limits[0, 1], 600)[
-                :, None
-            ]
+            spaced = np.geomspace if view.log_phase else np.linspace
+            values = spaced(limits[0, 0], limits[0, 1], _GROWTH_POINTS)[:, None]
             values = values[(values[:, 0] >= 0) | (not setup.model.populations)]
             parts["growth"] = np.hstack([values, system.rates(values, parameters, portrait.span[0])])
         if setup.model.outputs and view.beside == "outputs":

@@ -90,7 +90,9 @@ def _arithmetic(op: str, a: Polynomial, b: Polynomial, c: Polynomial, d: Polynom
     """a/b op c/d."""
     if op == "/":
         c, d = d, c
-    top = a * d + c * b if op == "+" else a * d - c * b if op == "-" else a * c
+    elif op == "-":
+        c = -c
+    top = a * d + c * b if op in ("+", "-") else a * c
     bottom = b * d
     if bottom.is_zero():
         raise ZeroDivisionError

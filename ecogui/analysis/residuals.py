@@ -89,10 +89,8 @@ class Residuals:
         size, pushes = self._system.size, np.diag(units)
         rows, tangents = self._everything(np.tile(values, (len(values), 1))), np.zeros((len(values), size))
         tangents[:, self._places[~self._in_parameters]] = pushes[:, ~self._in_parameters]
-        starts, parameters = (
-            np.hstack([rows[:, :size], tangents]),
-            np.hstack([rows[:, size:], pushes[:, self._in_parameters]]),
-        )
+        starts = np.hstack([rows[:, :size], tangents])
+        parameters = np.hstack([rows[:, size:], pushes[:, self._in_parameters]])
         lanes = self._solve(self._tangents, starts, parameters, count, self._options)
 
         when, which = self._rows[:count], self.variables[:count]

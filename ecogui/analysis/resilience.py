@@ -51,10 +51,8 @@ def recovery(setup: Setup, cancel: Cancel) -> Recovery:
         [survey(setup, setup.state_array(), setup.parameter_array()[None], _STEPS, cancel), after]
     )
     settled = settling_times(setup, batch.states, parameters, after, 0.02, cancel, setup.threshold)[0]
-    time, cause = (
-        float(settled) if np.isfinite(settled) else None,
-        "Disturbed" if setup.disturbances else "With the threshold",
-    )
+    time = float(settled) if np.isfinite(settled) else None
+    cause = "Disturbed" if setup.disturbances else "With the threshold"
     if after.fate[0] in (Fate.UNDECIDED, Fate.FAILED):
         return Recovery(None, None, f"{cause}, its fate is undecided.")
 

@@ -42,6 +42,7 @@ def beside(setup: Setup, state: Floats, limits: Floats) -> Values:
 
 def _fill(setup: Setup, limits: Floats, shares: Floats) -> list[Values]:
     log = setup.view.log_phase
-    ends = np.log(limits) if log else np.maximum(limits, 0) if setup.model.populations else limits
+    allowed = np.maximum(limits, 0) if setup.model.populations else limits
+    ends = np.log(limits) if log else allowed
     points = ends[:, 0] + shares * np.ptp(ends, axis=1)
     return [placed(setup, point) for point in (np.exp(points) if log else points)]

@@ -94,7 +94,7 @@ def chaos_sentence(result: SweepResult) -> str:
     if not len(chaotic):
         return ""
     among = result.found.fate[(result.values >= chaotic.min()) & (result.values <= chaotic.max())]
-    windows = ", with windows of cycles in between" * bool(np.any(among == Fate.CYCLE))
+    windows = ", with windows of cycles in between" if np.any(among == Fate.CYCLE) else ""
     return (
         f"Chaos is found from {result.parameter} = {short_text(chaotic.min(), 3)} to "
         f"{short_text(chaotic.max(), 3)}{windows}."

@@ -24,7 +24,7 @@ def half_widths(names: Sequence[str], residuals: Floats, slopes: Floats) -> tupl
     def listed(flags: np.ndarray) -> str:
         return ", ".join(name for name, flag in zip(names, flags, strict=True) if flag)
 
-    warnings = [f"The data do not depend on {listed(idle)}."] * bool(idle.any())
+    warnings = [f"The data do not depend on {listed(idle)}."] if idle.any() else []
     if (hidden & ~idle).any():
         warnings.append(
             f"{listed(hidden & ~idle)} cannot be told apart: other combinations fit exactly as well."

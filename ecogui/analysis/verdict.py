@@ -12,7 +12,7 @@ from ecogui.analysis.settling import settling_times
 from ecogui.analysis.stability import spectra
 from ecogui.analysis.survey import Fate, Survey, survey
 from ecogui.analysis.windows import long_run_options
-from ecogui.model.numbers import short_text, spectrum_text
+from ecogui.model.numbers import short_text, spectrum_text, values_text
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
 from ecogui.solver.batch import Batch
@@ -20,6 +20,7 @@ from ecogui.solver.cancel import NEVER, Cancel
 from ecogui.solver.system import system_of
 
 STEPS = 600_000  # at an effort of 1
+_SINKS = "A species sinks to vanishingly low levels, as near a heteroclinic cycle."
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,24 +102,14 @@ class Verdict:
         model = self.setup.model
         match self.kind:
             case Fate.EQUILIBRIUM:
-                pairs = list(zip(model.variables, self.state, strict=True))
-                place = ", ".join(f"{name} = {short_text(value)}" for name, value in pairs[:4]) + ", …" * (
-                    len(pairs) > 4
-                )
-                words = (
-                    f" ({meaning(model, list(self.state > 0))})"
-                    if model.populations and len(pairs) > 1
-                    else ""
-                )
-                return f"It settles at the equilibrium {place}{words}."
+                place = values_text(self.setup.state_of(self.state))
+                if model.populations and len(self.state) > 1:
+                    place += f" ({meaning(model, list(self.state > 0))})"
+                return f"It settles at the equilibrium {place}."
             case Fate.CYCLE:
-                name = (
-                    "cycle"
-                    if self.cycle is None
-                    else "neutral cycle"
-                    if self.cycle.neutral
-                    else "limit cycle"
-                )
+                name = "cycle"
+                if self.cycle is not None:
+                    name = "neutral cycle" if self.cycle.neutral else "limit cycle"
                 loops = f" and {self.loops} loops" if (self.loops or 1) > 1 else ""
                 return f"It keeps to a {name} of period {short_text(self.period or 0, 5)}{loops}."
             case Fate.QUASIPERIODIC:
@@ -160,8 +151,7 @@ def judge(setup: Setup, effort: float = 1.0, cancel: Cancel = NEVER) -> Verdict:
         verdict = _at_equilibrium(verdict, _polished(verdict, state))
     elif verdict.kind is Fate.UNDECIDED:
         deep = system.self_multiplying & (start[0] > 0) & (verdict.minimum < 1e-100 * start[0])
-        remark = "A species sinks to vanishingly low levels, as near a heteroclinic cycle." * bool(deep.any())
-        verdict = _slow_approach(verdict, found) or replace(verdict, remark=remark)
+        verdict = _slow_approach(verdict, found) or replace(verdict, remark=_SINKS if deep.any() else "")
     elif verdict.kind is Fate.CYCLE:
         cycle = refine_cycle(system, state, parameters, verdict.time, float(found.period[0]), cancel)
         period = cycle.period if cycle else float(found.period[0])
@@ -184,11 +174,8 @@ def judge(setup: Setup, effort: float = 1.0, cancel: Cancel = NEVER) -> Verdict:
             verdict, remark="Nearby trajectories cannot be followed." if outcome.finished else outcome.message
         )
 
-    lost = (
-        system.positive
-        & (start[0] > 0)
-        & (verdict.state == 0 if verdict.kind is Fate.EQUILIBRIUM else found.gone[0])
-    )
+    gone = verdict.state == 0 if verdict.kind is Fate.EQUILIBRIUM else found.gone[0]
+    lost = system.positive & (start[0] > 0) & gone
     return replace(
         verdict, extinct=tuple(name for name, flag in zip(system.variables, lost, strict=True) if flag)
     )

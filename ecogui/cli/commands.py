@@ -69,16 +69,15 @@ def _simulate(options: Namespace) -> int:
         share = max(_VALUES_AT_ONCE // (len(times) * starts.shape[1]), 1)
         for first in range(0, len(starts), share):
             for number, result in enumerate(sample(setup, starts[first : first + share], times), first):
-                yield from (
-                    [number] * numbered + row.tolist()
-                    for row in np.column_stack([result.times, result.states])
-                )
+                for row in np.column_stack([result.times, result.states]):
+                    yield [number, *row.tolist()] if numbered else row.tolist()
                 if not result.finished:
-                    problems.append(f"Run {number}: " * numbered + result.message)
+                    problems.append(f"Run {number}: {result.message}" if numbered else result.message)
 
     table = rows()
     first = list(itertools.islice(table, 1))  # so that wrong input is refused before anything is printed
-    write_csv(sys.stdout, ["run"] * numbered + ["t", *setup.model.variables], itertools.chain(first, table))
+    header = ["t", *setup.model.variables]
+    write_csv(sys.stdout, ["run", *header] if numbered else header, itertools.chain(first, table))
     return max(map(failed, problems), default=0)
 
 

@@ -48,19 +48,15 @@ class Explorer(QObject):
 
     @property
     def equilibrium(self) -> Equilibrium | None:
-        return (
-            None
-            if self.portrait is None or self.selected is None
-            else self.portrait.equilibria.points[self.selected]
-        )
+        if self.portrait is None or self.selected is None:
+            return None
+        return self.portrait.equilibria.points[self.selected]
 
     @property
     def neighbourhood(self) -> Neighbourhood | None:
-        return (
-            None
-            if self.portrait is None or self.selected is None
-            else self.portrait.neighbourhood(self.selected)
-        )
+        if self.portrait is None or self.selected is None:
+            return None
+        return self.portrait.neighbourhood(self.selected)
 
     def select(self, index: int | None) -> None:
         if index != self.selected:
@@ -96,14 +92,8 @@ class Explorer(QObject):
 
     def next_page(self) -> None:
         if self.portrait is not None and self._asked_at is None:
-            self._ask(
-                Request(
-                    self._controller.setup,
-                    "hold",
-                    Page(self.portrait.span[1], self.portrait.runs.lasts),
-                    True,
-                )
-            )
+            page = Page(self.portrait.span[1], self.portrait.runs.lasts)
+            self._ask(Request(self._controller.setup, "hold", page, steady=True))
 
     def first_page(self) -> None:
         if self._request is not None and self._request.page is not None:

@@ -39,7 +39,10 @@ class Playback(QObject):
 
     def play(self, on: bool = True) -> None:
         self._last_tick = time.monotonic()
-        self._timer.start() if on else self._timer.stop()
+        if on:
+            self._timer.start()
+        else:
+            self._timer.stop()
         self.toggled.emit(on)
 
     def restart(self) -> None:

@@ -140,18 +140,15 @@ def _dates(text: str) -> dict[str, datetime.datetime]:
     clock = datetime.timedelta()
     if match := _CLOCK.search(text):
         hour = int(match[1]) % 12 + 12 * (match[4].upper() == "PM") if match[4] else int(match[1])
-        clock, text = (
-            datetime.timedelta(hours=hour, minutes=int(match[2]), seconds=float(match[3] or 0)),
-            text[: match.start()],
-        )
+        clock = datetime.timedelta(hours=hour, minutes=int(match[2]), seconds=float(match[3] or 0))
+        text = text[: match.start()]
 
     dates = {}
     for order, (year, month, day) in _date_parts(text).items():
+        if year < 100:  # as POSIX reads two digits
+            year += 1900 if year > 68 else 2000
         try:
-            dates[order] = (
-                datetime.datetime(year + (0 if year > 99 else 1900 if year > 68 else 2000), month, day)
-                + clock
-            )
+            dates[order] = datetime.datetime(year, month, day) + clock
         except (ValueError, OverflowError):
             continue
     return dates

@@ -14,6 +14,7 @@ from ecogui.model.printing import Notation
 from ecogui.model.setup import Setup
 
 _WORTH_A_NAME = 12  # nodes in a part that is used more than once
+_LONGEST_COMMENT = 400
 _SPELLED = {letter: word for word, letter in GREEK.items()}
 
 
@@ -67,11 +68,9 @@ def listing(
 
     def entry(name: str, leaf: Expr) -> Entry:
         names[leaf] = fresh(name)
-        remarks = [
-            model.labels.get(name, ""),
-            model.units.get(name, ""),
-            f"{name} in EcoGUI" * (names[leaf] != name),
-        ]
+        remarks = [model.labels.get(name, ""), model.units.get(name, "")]
+        if names[leaf] != name:
+            remarks.append(f"{name} in EcoGUI")
         return Entry(names[leaf], exact_text(setup.value(name)), one_line("; ".join(filter(None, remarks))))
 
     names: dict[Expr, str] = {TIME: "t"}
@@ -80,48 +79,37 @@ def listing(
 
     roots = [*equations.rates, *equations.outputs.values()]
     nodes = walk(roots)
-    uses, sizes = (
-        Counter(arg for node in nodes for arg in node.args),
-        dict(zip(nodes, fold(nodes, _size), strict=True)),
-    )
-    call = f"({', '.join(['t', *(start.name for start in starts)])})" * parts_are_calls
+    uses = Counter(arg for node in nodes for arg in node.args)
+    sizes = dict(zip(nodes, fold(nodes, _size), strict=True))
+    call = f"(t, {', '.join(start.name for start in starts)})" if parts_are_calls else ""
     parts = []
     for node in nodes:
         if node.args and (node in equations.names or (uses[node] > 1 and sizes[node] > _WORTH_A_NAME)):
             parts.append(Entry(fresh(equations.names.get(node, "part")), notation.text(node, names)))
             names[node] = parts[-1].name + call
 
-    floors = [
-        "1e-100"
-        if model.populations and multiplies
-        else f"{1e-4 * setup.solver.tolerance * (abs(setup.start[name]) or 1):.1g}"
-        for name, multiplies in zip(model.variables, equations.self_multiplying, strict=True)
+    pairs = zip(starts, equations.rates, strict=True)
+    rates = [Entry(start.name, notation.text(rate, names)) for start, rate in pairs]
+    outputs = [
+        Entry(fresh(name), notation.text(formula, names)) for name, formula in equations.outputs.items()
     ]
-    words = [
-        "Exported from EcoGUI: the equations alone, without disturbances or chance.",
-        "",
-        model.name,
-        model.description,
-        model.source,
-        setup.name,
-        setup.note,
-    ]
-    return Listing(
-        [
-            one_line(line)[:400]
-            for k, text in enumerate(words)
-            for line in text.splitlines() or [""] * (k == 1)
-        ],
-        parameters,
-        starts,
-        parts,
-        [
-            Entry(start.name, notation.text(rate, names))
-            for start, rate in zip(starts, equations.rates, strict=True)
-        ],
-        [Entry(fresh(name), notation.text(formula, names)) for name, formula in equations.outputs.items()],
-        floors,
-    )
+    return Listing(_comments(setup), parameters, starts, parts, rates, outputs, _floors(setup))
+
+
+def _comments(setup: Setup) -> list[str]:
+    model = setup.model
+    texts = (model.name, model.description, model.source, setup.name, setup.note)
+    lines = [one_line(line)[:_LONGEST_COMMENT] for text in texts for line in text.splitlines()]
+    return ["Exported from EcoGUI: the equations alone, without disturbances or chance.", "", *lines]
+
+
+def _floors(setup: Setup) -> list[str]:
+    """Next to none for a species that multiplies its own equation, so that it keeps its digits when rare."""
+    model, floors = setup.model, []
+    for name, multiplies in zip(model.variables, equations_of(model).self_multiplying, strict=True):
+        on_its_scale = 1e-4 * setup.solver.tolerance * (abs(setup.start[name]) or 1)
+        floors.append("1e-100" if model.populations and multiplies else f"{on_its_scale:.1g}")
+    return floors
 
 
 def _size(_: Expr, sizes: list[int]) -> int:

@@ -82,10 +82,8 @@ def read_observations(
             raise InputError(f"Which column is time? Say so with --column t=NAME. The columns are: {titles}.")
 
         # Naming a column by hand shows that the user has looked at the rest.
-        missing, spare = (
-            [name for name in model.variables if name not in matched],
-            unclaimed(columns, {time, *matched.values()}),
-        )
+        missing = [name for name in model.variables if name not in matched]
+        spare = unclaimed(columns, {time, *matched.values()})
         if not matched or (missing and spare and not chosen):
             raise InputError(
                 f"Which column is {missing[0]}? Say so with --column {missing[0]}=NAME, or leave "

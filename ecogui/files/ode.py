@@ -107,12 +107,15 @@ def read_ode(text: str, title: str) -> Model:
                 result[head] = translate(formula, file.spelling, sequences, start, arguments.get(name, ()))
         return result
 
-    remarks = [f"Time is counted from the file's t0 = {exact_text(start)}."] * bool(start)
-    remarks += [f"Not used: {', '.join(file.unused)}."] * bool(file.unused)
+    remarks = ["From an XPPAUT file."]
+    if start:
+        remarks.append(f"Time is counted from the file's t0 = {exact_text(start)}.")
+    if file.unused:
+        remarks.append(f"Not used: {', '.join(file.unused)}.")
     model = Model(
         translated(file.rates, {}),
         name=title,
-        description=" ".join(["From an XPPAUT file.", *remarks]),
+        description=" ".join(remarks),
         populations=False,
         duration=abs(file.option("total", _DEFAULT_TOTAL)) or _DEFAULT_TOTAL,
         expressions=translated(file.fixed, file.arguments),

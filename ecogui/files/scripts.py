@@ -34,34 +34,16 @@ def _text(*groups: Iterable[str]) -> str:
 
 
 def python_script(setup: Setup) -> str:
-    spelled = {
-        "asin": "arcsin",
-        "acos": "arccos",
-        "atan": "arctan",
-        "atan2": "arctan2",
-        "min": "minimum",
-        "max": "maximum",
-    }
+    spelled = {name: f"arc{name[1:]}" for name in ("asin", "acos", "atan", "atan2")}
+    spelled |= {"min": "minimum", "max": "maximum"}
     forms = {
         name: f"np.{spelled.get(name, name)}({', '.join(['{}'] * count)})"
         for name, count in FUNCTIONS.items()
     }
-    forms |= {
-        op: f"float({form})"
-        for op, form in (_TRUTH | {op: f"{{0}} {op} {{1}}" for op in COMPARISONS}).items()
-    }
-    reserved = {word.lower() for word in keyword.kwlist} | {
-        "np",
-        "sys",
-        "float",
-        "state",
-        "rates",
-        "start",
-        "times",
-        "solution",
-        "solve_ivp",
-        "print",
-    }
+    tests = _TRUTH | {op: f"{{0}} {op} {{1}}" for op in COMPARISONS}
+    forms |= {op: f"float({form})" for op, form in tests.items()}
+    words = "np sys float state rates start times solution solve_ivp print"
+    reserved = {*words.split(), *map(str.lower, keyword.kwlist)}
     code = listing(setup, Notation("**", forms | {"if": "({1} if {0} else {2})"}), reserved)
     return _text(
         [f"# {line}" for line in code.comments],
@@ -108,14 +90,16 @@ def matlab_script(setup: Setup) -> str:
         parts_are_calls=True,
     )
     arguments = f"@(t, {code.variables})"
-    picks = any("pick(" in entry.text for entry in (*code.parts, *code.rates))
+    functions = _assigned(code.parts, f"{{}} = {arguments} {{}};", "%")
+    if any("pick(" in entry.text for entry in (*code.parts, *code.rates)):
+        functions.insert(
+            0, "pick = @(c, a, b) subsref([b, a], struct('type', '()', 'subs', {{1 + (c ~= 0)}}));"
+        )
     return _text(
         [f"% {line}" if line not in ("{", "}") else "%" for line in code.comments],
         _assigned(code.parameters, "{} = {};", "%"),
         ["start = [", *_assigned(code.starts, "    {1}", "%"), "];"],
-        ["pick = @(c, a, b) subsref([b, a], struct('type', '()', 'subs', {{1 + (c ~= 0)}}));"] * picks
-        + _assigned(code.parts, f"{{}} = {arguments} {{}};", "%")
-        + [f"rates = {arguments} [ ...", *_assigned(code.rates, "    ({1}); ...", "%"), "];"],
+        [*functions, f"rates = {arguments} [ ...", *_assigned(code.rates, "    ({1}); ...", "%"), "];"],
         [
             f"times = linspace(0, {exact_text(setup.duration)}, {_INTERVALS + 1});",
             f"options = odeset('RelTol', {_tolerance(setup)}, "
@@ -169,11 +153,12 @@ def ode_script(setup: Setup) -> str:
     code = listing(setup, Notation("^", forms), reserved, longest=9)
 
     def commented(entries: list[Entry], form: str) -> list[str]:
-        pairs = (
-            (f"# {entry.comment}" * bool(entry.comment), form.format(entry.name, entry.text.replace(" ", "")))
-            for entry in entries
-        )
-        return [line for pair in pairs for line in pair if line]
+        lines = []
+        for entry in entries:
+            if entry.comment:
+                lines.append(f"# {entry.comment}")
+            lines.append(form.format(entry.name, entry.text.replace(" ", "")))
+        return lines
 
     settings = (
         f"total={exact_text(setup.duration)}, "

@@ -145,7 +145,8 @@ def _read_line(lines: _Lines, line: str, place: int, label: str) -> None:
     written, equals, right = line.rstrip(",;.").partition("=")
     left, right_place = written.strip(), place + len(written) + 1
     rate, start = _RATE.fullmatch(left), _START.fullmatch(left)
-    name, arguments = (rate[1] or rate[2], ()) if rate else (start[1], ()) if start else split_head(left)
+    variable = rate or start
+    name, arguments = (variable[1] or variable[2], ()) if variable else split_head(left)
     if not equals or not all(map(is_name, [name, *arguments])):
         raise EquationError(f"this line is not understood; {_FORMS}", place, place + len(left))
 

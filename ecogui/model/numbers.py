@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 
 from ecogui.model.errors import InputError
 
@@ -34,6 +35,12 @@ def short_text(value: float, digits: int = 4) -> str:
     if 10**digits <= abs(value) < 1e6:
         return f"{value:.0f}".replace("-", "−")
     return _tidy(f"{value + 0.0:.{digits}g}").replace("-", "−")
+
+
+def values_text(values: Mapping[str, float], digits: int = 4, most: int = 4) -> str:
+    """As "x = 1, y = 2", with dots for those past the first few."""
+    parts = [f"{name} = {short_text(value, digits)}" for name, value in values.items()]
+    return ", ".join(parts if len(parts) <= most else [*parts[:most], "…"])
 
 
 def spectrum_text(values: list[complex], digits: int = 3) -> str:

@@ -50,10 +50,8 @@ class Batch:
         self.system = system
         self._options = options or Options()
         self._cancel = cancel
-        states, values = (
-            np.atleast_2d(np.asarray(starts, float)),
-            np.atleast_2d(np.asarray(parameters, float)),
-        )
+        states = np.atleast_2d(np.asarray(starts, float))
+        values = np.atleast_2d(np.asarray(parameters, float))
         if states.shape[1] != system.size or values.shape[1] != len(system.equations.parameters):
             raise ValueError(f"Shapes do not match the system: {states.shape}, {values.shape}")
 
@@ -145,17 +143,11 @@ class Batch:
 
         width = 1 if len(queue) <= 3 else LANES
         stepper = self.system.stepper(width)
+        shape = (width, self.system.size, self.runs.parameters.shape[1])
 
         def work(share: Integers) -> None:
-            shape = (width, self.system.size, self.runs.parameters.shape[1])
-            advance(
-                Lanes.empty(stepper.attempt, stepper.interpolate, *shape),
-                self.runs,
-                share,
-                rules,
-                keep,
-                budget,
-            )
+            lanes = Lanes.empty(stepper.attempt, stepper.interpolate, *shape)
+            advance(lanes, self.runs, share, rules, keep, budget)
 
         threads = min(self._options.threads, len(queue) // (2 * LANES))
         if threads <= 1:

@@ -34,7 +34,11 @@ _INFINITE = 1e290
 
 
 class Events(NamedTuple):
-    """Compiled functions of the counts and of `inputs`: the model's parameters, and then the three below."""
+    """Compiled functions of the counts and of `inputs`.
+
+    The inputs are the model's parameters, the density of one individual, the count below which a species
+    is lost, and a random share that picks the next event.
+    """
 
     rates: int  # gives each event's rate; where that is negative, so are its changes
     next_event: int  # gives the counts after one event, and then the sum of the rates
@@ -42,7 +46,7 @@ class Events(NamedTuple):
     inputs: Floats
 
 
-PER_INDIVIDUAL, FEWEST, DRAW = -3, -2, -1  # a density; below this many a species is lost; a random share
+FEWEST, DRAW = -2, -1  # places among the inputs
 
 
 def compile_events(
@@ -110,10 +114,8 @@ def _leap(events: Events, counts: Floats, length: float, trial: Floats, rates: F
             trial[i] += 0.5 * length * rates[k] * events.changes[k, i]
     _propensities(events, trial, rates)
     for k in range(len(rates)):
-        happened, sign = (
-            float(np.random.poisson(min(abs(rates[k]) * length, 1e15))),
-            math.copysign(1, rates[k]),
-        )
+        happened = float(np.random.poisson(min(abs(rates[k]) * length, _MOST_INDIVIDUALS)))
+        sign = math.copysign(1, rates[k])
         for i in range(len(counts)):
             if sign * events.changes[k, i] < 0:  # no more can die than there are
                 happened = min(happened, counts[i])

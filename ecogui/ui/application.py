@@ -10,6 +10,7 @@ import time
 from logging.handlers import RotatingFileHandler
 from types import TracebackType
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -51,6 +52,7 @@ def prepare() -> QApplication:
     app.setApplicationName("EcoGUI")
     app.setStyle("Fusion")
     sys.setswitchinterval(_SWITCH_SECONDS)
+    np.seterr(all="ignore")  # a diverging trajectory is drawn as far as it goes, without warnings
     Collector(app)
     return app
 

@@ -4,7 +4,8 @@ from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from ecogui.model.catalogue import RESOURCES
-from ecogui.ui.widgets import Choice, SideWindow, named, row
+from ecogui.ui.layouts import row
+from ecogui.ui.widgets import Choice, SideWindow, named
 
 _FOLDER = RESOURCES.parent / "docs"
 _PAGES = ("tour", "models", "files", "commands", "methods", "results")

@@ -6,7 +6,8 @@ from typing import Any
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ecogui.control.follower import Follower
-from ecogui.ui.widgets import named, row, tool
+from ecogui.ui.layouts import row
+from ecogui.ui.widgets import named, tool
 
 
 class JobBar(QWidget):
@@ -34,8 +35,11 @@ class JobBar(QWidget):
 
     def _toggle(self) -> None:
         running = [job for job in self._jobs if job.busy]
-        for job in running or [job for job in self._jobs if job.stopped]:
-            job.stop() if running else job.restart()
+        for job in self._jobs:
+            if job in running:
+                job.stop()
+            elif job.stopped and not running:
+                job.restart()
 
     def _display(self) -> None:
         running = any(job.busy for job in self._jobs)

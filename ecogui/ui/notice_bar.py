@@ -5,7 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame
 
-from ecogui.ui.widgets import button, label, row, tool
+from ecogui.ui.layouts import row
+from ecogui.ui.widgets import button, label, tool
 
 _BRIEF = ("Saved ", "Drag ")  # confirmations and hints, which go away by themselves
 _BRIEF_MILLISECONDS = 5000
@@ -28,7 +29,9 @@ class NoticeBar(QFrame):
         self.message.setText(message[:1200])
         self.offered.setText(offer[0] if offer else "")
         self.offered.setVisible(offer is not None)
-        self._timer.start() if message.startswith(_BRIEF) else self._timer.stop()
+        self._timer.stop()
+        if message.startswith(_BRIEF):
+            self._timer.start()
         self.setVisible(bool(message))
 
     def _accept(self) -> None:

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QWidget
 from ecogui.model.errors import InputError
 from ecogui.model.model import Model
 from ecogui.model.setup import Range
+from ecogui.ui.layouts import row
 from ecogui.ui.number_field import NumberField
-from ecogui.ui.widgets import Choice, label, row
+from ecogui.ui.widgets import Choice, label
 
 
 class RangePicker(QWidget):

@@ -1,6 +1,6 @@
 """What every tab has in common."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from ecogui.control.follower import Follower
 from ecogui.control.workbench import Workbench
+from ecogui.files.tables import Table
+from ecogui.ui.file_dialogs import save_table
 from ecogui.ui.overrides import guarded
-from ecogui.ui.widgets import clear_menu, tool
+from ecogui.ui.widgets import action, clear_menu, tool
 
 
 class Tab(QWidget):
@@ -44,6 +46,13 @@ class Tab(QWidget):
         menu = QMenu(self)
         menu.aboutToShow.connect(lambda: self.refill(menu))
         return tool("Export ▾", "Save the picture or the numbers", menu)
+
+    def offer_table(
+        self, menu: QMenu, name: str, table: Callable[[], Table], formatted: bool = False
+    ) -> None:
+        """Add an entry that saves `table()`, which is made on a worker."""
+        text = f"{name} as CSV, LaTeX or Markdown…" if formatted else f"{name} as CSV…"
+        action(menu, text, lambda: save_table(self._bench, self, name.lower(), table, formatted))
 
     def refill(self, menu: QMenu) -> None:
         clear_menu(menu)

@@ -145,10 +145,7 @@ class TableView(QAbstractScrollArea):
 
     def _paint_cells(self, painter: QPainter, box: QRect, texts: Sequence[str]) -> None:
         spare = min(max(box.width() - self._indent() - sum(self._widths), 0) // max(len(texts), 1), 30)
-        left, top = (
-            self._indent() - self.horizontalScrollBar().value(),
-            box.top() + 3,
-        )
+        left, top = self._indent() - self.horizontalScrollBar().value(), box.top() + 3
         for text, width in zip(texts, self._widths, strict=True):
             if -width < left < box.width():
                 painter.drawStaticText(left, top, self._shaped(text))

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 from ecogui.control.workbench import Workbench
 from ecogui.ui.explore.tab import ExploreTab
 from ecogui.ui.explore.transport import Transport
+from ecogui.ui.layouts import column, row
 from ecogui.ui.tab import Tab
-from ecogui.ui.widgets import column, label, named, row
+from ecogui.ui.widgets import label, named
 
 #: Each is the class <Name>Tab in the module ecogui.ui.<name>.tab.
 NAMES = {

@@ -41,11 +41,25 @@ class Theme:
 
 # The species' colours follow Okabe and Ito's set for colour-blind readers.
 LIGHT = Theme(
-    *("#f3f4f6", "#ffffff", "#1d2430", "#5d6775", "#d5d9e0", "#2563c9", "#4b3a9b", "#b3261e"),
+    window="#f3f4f6",
+    paper="#ffffff",
+    ink="#1d2430",
+    muted="#5d6775",
+    line="#d5d9e0",
+    accent="#2563c9",
+    path="#4b3a9b",
+    warning="#b3261e",
     species=("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a7f0c", "#666666"),
 )
 DARK = Theme(
-    *("#22262d", "#16191e", "#e6e9ee", "#9ba4b1", "#3b424d", "#6ea8ff", "#c9bcff", "#ff8a80"),
+    window="#22262d",
+    paper="#16191e",
+    ink="#e6e9ee",
+    muted="#9ba4b1",
+    line="#3b424d",
+    accent="#6ea8ff",
+    path="#c9bcff",
+    warning="#ff8a80",
     species=("#ff8a3d", "#56b4e9", "#2fc79a", "#e597c2", "#f0e442", "#6f8fe8", "#e69f00", "#b5b5b5"),
 )
 

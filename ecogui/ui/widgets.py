@@ -1,37 +1,28 @@
-"""Small builders that give every panel the same look, and keep a user's text from becoming markup."""
+"""Controls that give every panel the same look, and keep a user's text from becoming markup."""
 
 import html
-import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QEnterEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
-    QBoxLayout,
     QCheckBox,
     QComboBox,
     QDialog,
     QFrame,
-    QHBoxLayout,
     QLabel,
-    QLayout,
     QMenu,
     QPushButton,
-    QScrollArea,
-    QSplitter,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
 from ecogui.model.latex import GREEK, split_symbol
 from ecogui.ui import theme
+from ecogui.ui.layouts import Item, column, row
 
 W = TypeVar("W", bound=QWidget)
-L = TypeVar("L", bound=QBoxLayout)
-#: In a row or a column: a widget or a layout, one of those with its stretch, or None for a spring.
-Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -45,27 +36,6 @@ def named(widget: W, name: str, hint: str = "") -> W:
     widget.setAccessibleName(name)
     widget.setToolTip(tip(hint))
     return widget
-
-
-def chain_focus(root: QWidget) -> None:
-    """Make Tab move through the controls in the order in which they are laid out."""
-
-    def controls(part: QWidget | QLayout | None) -> Iterator[QWidget]:
-        if isinstance(part, QLayout):
-            for item in filter(None, map(part.itemAt, range(part.count()))):
-                yield from controls(item.widget() or item.layout())
-        elif isinstance(part, QSplitter):
-            for index in range(part.count()):
-                yield from controls(part.widget(index))
-        elif isinstance(part, QScrollArea):
-            yield from controls(part.widget())
-        elif part is not None and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
-            yield part
-        elif part is not None:
-            yield from controls(part.layout())
-
-    for first, second in itertools.pairwise(controls(root)):
-        QWidget.setTabOrder(first, second)
 
 
 def say(target: QLabel, text: str) -> None:
@@ -82,46 +52,6 @@ def tip(text: str) -> str:
 def symbol_markup(name: str) -> str:
     main, subscript = (html.escape(GREEK.get(part, part)) for part in split_symbol(name))
     return f"<i>{main}</i><sub>{subscript}</sub>"
-
-
-def row(*items: Item, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
-    return _fill(QHBoxLayout(), items, margin, spacing)
-
-
-def column(*items: Item, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
-    return _fill(QVBoxLayout(), items, margin, spacing)
-
-
-def _fill(layout: L, items: Iterable[Item], margin: int, spacing: int) -> L:
-    layout.setContentsMargins(margin, margin, margin, margin)
-    layout.setSpacing(spacing)
-    for item in items:
-        part, stretch = item if isinstance(item, tuple) else (item, 0)
-        if part is None:
-            layout.addStretch(1)
-        elif isinstance(part, QLayout):
-            layout.addLayout(part, stretch)
-        else:
-            layout.addWidget(part, stretch)
-    return layout
-
-
-def panel(layout: QLayout) -> QWidget:
-    widget = QWidget()
-    widget.setLayout(layout)
-    return widget
-
-
-def widgets_in(layout: QLayout) -> list[QWidget]:
-    items = filter(None, map(layout.itemAt, range(layout.count())))
-    return [widget for item in items if (widget := item.widget()) is not None]
-
-
-def empty(layout: QLayout, keep: int = 0) -> None:
-    while (item := layout.takeAt(keep)) is not None:
-        if (widget := item.widget()) is not None:
-            widget.hide()
-            widget.deleteLater()
 
 
 class Words(QWidget):
@@ -182,27 +112,6 @@ class SideWindow(QDialog):
         self.show()
         self.raise_()
         self.activateWindow()
-
-
-def scrolling(content: QWidget) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setWidget(content)
-    content.setAutoFillBackground(False)
-    area.viewport().setAutoFillBackground(False)
-    return area
-
-
-def split(vertical: bool, *parts: tuple[QWidget, int]) -> QSplitter:
-    """Parts with their shares in percent."""
-    splitter = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal, handleWidth=6)
-    splitter.setChildrenCollapsible(False)
-    for widget, _ in parts:
-        splitter.addWidget(widget)
-    splitter.setSizes([100 * share for _, share in parts])
-    return splitter
 
 
 def button(text: str, hint: str, pressed: Callable[[], object]) -> QPushButton:

@@ -16,10 +16,10 @@ from ecogui.ui.column.column import LeftColumn
 from ecogui.ui.column.preset_actions import PresetActions
 from ecogui.ui.editor.actions import ModelActions
 from ecogui.ui.file_dialogs import ask_to_open
+from ecogui.ui.layouts import chain_focus, column, panel, row, split
 from ecogui.ui.menu_bar import build_menus
 from ecogui.ui.notice_bar import NoticeBar
 from ecogui.ui.tabs import Tabs
-from ecogui.ui.widgets import chain_focus, column, panel, row, split
 
 _SIZE = QSize(1440, 860)
 _PATTERNS = f"Models, presets and tables (*.toml *.ode *{' *'.join(TABLE_SUFFIXES)})"
@@ -89,8 +89,11 @@ class MainWindow(QMainWindow):
         self.bench.explorer.refresh()
         self.bench.playback.play()
         self.tabs.show_tab(self.bench.session.preferences.tab if resume else "")
-        if draft := self.bench.session.preferences.draft:
-            self.models.editor.edit(draft) if resume else self.models.editor.put_away()
+        draft = self.bench.session.preferences.draft
+        if draft and resume:
+            self.models.editor.edit(draft)
+        elif draft:
+            self.models.editor.put_away()
 
     def _apply_theme(self) -> None:
         theme.apply(self.bench.session.preferences.theme)

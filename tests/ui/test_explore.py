@@ -154,3 +154,12 @@ def test_tables_and_the_animation_are_exported(user, tmp_path):
     assert (tmp_path / "runs.csv").read_text().startswith("run,t,x,y\n0,0.0,5.5,12.0\n")
     assert "no predator & saddle & 40 & 0" in (tmp_path / "table.tex").read_text()
     assert Image.open(tmp_path / "film.gif").n_frames > 100
+
+
+def test_the_selected_equilibrium_is_ringed_on_screen_but_not_in_exports(user):
+    def rings(marks):
+        return [mark.points.ravel().tolist() for mark in marks if getattr(mark, "fill", "") == "ring"]
+
+    user.bench.explorer.select(0)
+    assert rings(user.explore.phase.layer.moving) == [[40, 0]]  # the prey alone, at K
+    assert not rings(user.explore.phase.as_seen().marks)

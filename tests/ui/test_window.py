@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QLocale, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QSlider
 
 import ecogui
 from ecogui.files.documents import document_text
 from ecogui.ui import theme
+from ecogui.ui.column.value_row import ValueRow
 from ecogui.ui.guide import Guide
 from tests.examples import setup_of
 from tests.ui.user import LEFT, PLAIN
@@ -198,9 +200,14 @@ def test_controls_have_names_and_tab_goes_down_the_form(user):
         w for kind in (QAbstractButton, QComboBox, QLineEdit, QSlider) for w in user.window.findChildren(kind)
     ]
     assert all(w.accessibleName() or w.text() for w in controls if w.isVisible())
-    order, widget = [], user.window.column.selector.models
-    while widget is not user.window.column.form.duration.slider:
-        order.append(widget := widget.nextInFocusChain())
+    user.open(ecogui.load("rosenzweig-macarthur"))
+    user.open(ecogui.load("yodzis-innes"))  # with more rows than the model before
+    user.qtbot.waitUntil(user.window.isActiveWindow)
+    user.window.column.selector.models.setFocus()
+    order = []
+    for _ in range(40):
+        QTest.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
+        order.append(user.window.focusWidget())
     fields = [user.rows[name].field for name in (*user.setup.parameters, *user.setup.model.variables)]
     assert [widget for widget in order if widget in fields] == fields
 
@@ -222,3 +229,13 @@ def test_the_guide_opens_offline(user):
     assert "There is no Run button" in guide.browser.toPlainText()
     user.choose(guide.pages, "Methods")
     assert "Floquet" in guide.browser.toPlainText()
+
+
+def test_after_a_change_of_model_each_row_edits_the_value_that_it_names(user):
+    for name in ("yodzis-innes", "allee", "competition"):
+        user.open(ecogui.load(name))
+        shown = [row for row in user.window.column.form.findChildren(ValueRow) if row.isVisible()]
+        assert len(shown) == len(user.setup.parameters) + len(user.setup.start) + 1
+    user.type(user.rows["alpha_RG"].field, "0.25")
+    assert user.setup.parameters["alpha_RG"] == 0.25
+    assert user.rows["alpha_RG"].field.accessibleName().endswith("alpha_RG")

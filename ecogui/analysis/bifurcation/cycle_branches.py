@@ -137,7 +137,8 @@ class CycleTracer:
                 self._report(
                     shooting, found, kind, species, int(side if species is None else -side), bool(stable)
                 )
-                doublings += [found] * (kind == PERIOD_DOUBLING)
+                if kind == PERIOD_DOUBLING:
+                    doublings.append(found)
         return doublings
 
     def _report(

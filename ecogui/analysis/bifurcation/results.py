@@ -7,13 +7,13 @@ import numpy as np
 from ecogui.model.numbers import short_text
 from ecogui.solver.arrays import Flags, Floats
 
-FOLD, BRANCH_POINT, HOPF = "fold", "branch point", "hopf"
-PERIOD_DOUBLING, CYCLE_FOLD, CYCLE_BRANCH_POINT, TORUS = (
-    "period doubling",
-    "cycle fold",
-    "cycle branch point",
-    "torus",
-)
+FOLD = "fold"
+BRANCH_POINT = "branch point"
+HOPF = "hopf"
+PERIOD_DOUBLING = "period doubling"
+CYCLE_FOLD = "cycle fold"
+CYCLE_BRANCH_POINT = "cycle branch point"
+TORUS = "torus"
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,10 @@ from ecogui.control.controller import Controller
 from ecogui.model.metabolism import TYPES, ingestion_note, metabolic_rates
 from ecogui.model.model import Consumer
 from ecogui.model.numbers import short_text
+from ecogui.ui.layouts import column, empty, panel, row
 from ecogui.ui.number_field import NumberField, within
 from ecogui.ui.overrides import guarded
-from ecogui.ui.widgets import Choice, button, column, empty, label, panel, row, say
+from ecogui.ui.widgets import Choice, button, label, say
 
 
 class BodyFields(QWidget):

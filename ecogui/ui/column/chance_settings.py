@@ -10,8 +10,9 @@ from ecogui.control.workbench import Workbench
 from ecogui.model.setup import MAX_RUNS, MAX_SEED, Setup
 from ecogui.ui.column.value_row import ValueRow
 from ecogui.ui.job_bar import JobBar
+from ecogui.ui.layouts import column, panel, row
 from ecogui.ui.number_field import NumberField, within
-from ecogui.ui.widgets import Choice, column, label, panel, row, say, tool
+from ecogui.ui.widgets import Choice, label, say, tool
 
 _KINDS = [
     ("None", "none"),
@@ -89,4 +90,4 @@ class ChanceSettings(QWidget):
         self._counts.setVisible(setup.chance.kind != "none")
         say(self.problem, self.runs.problem or self.seed.problem or self._bench.resilience.ensemble.problem)
         lines = self._events.result or []
-        say(self.events, "\n".join([*lines[:_MOST_LINES], *["…"] * bool(lines[_MOST_LINES:])]))
+        say(self.events, "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "…"]))

@@ -16,8 +16,9 @@ from ecogui.ui.column.form import Form
 from ecogui.ui.column.preset_actions import PresetActions
 from ecogui.ui.column.selector import Selector
 from ecogui.ui.column.solver_settings import SolverSettings
+from ecogui.ui.layouts import column, panel, scrolling
 from ecogui.ui.typeset import Mathematics
-from ecogui.ui.widgets import Section, column, panel, scrolling
+from ecogui.ui.widgets import Section
 
 
 class LeftColumn(QWidget):

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QWidget
 from ecogui.control.workbench import Workbench
 from ecogui.model.numbers import short_text
 from ecogui.model.setup import Disturbance
+from ecogui.ui.layouts import column, empty, row
 from ecogui.ui.number_field import NumberField, within
 from ecogui.ui.overrides import guarded
-from ecogui.ui.widgets import column, empty, label, row, say, tool
+from ecogui.ui.widgets import label, say, tool
 
 _HINT = "Right-click the time plot, or use its Disturb menu, to add one. Drag its flag to move it."
 
@@ -46,13 +47,11 @@ class DisturbanceRow(QWidget):
 
     def _set_amount(self, amount: float) -> None:
         kind = self._bench.setup.disturbances[self._index].kind
-        self._set(
-            amount=within(amount, 0, 100) / 100
-            if kind == "cull"
-            else within(amount, 0, 1e300)
-            if kind == "stock"
-            else amount
-        )
+        if kind == "cull":
+            amount = within(amount, 0, 100) / 100
+        elif kind == "stock":
+            amount = within(amount, 0, 1e300)
+        self._set(amount=amount)
 
     def _set(self, **changes: float) -> None:
         setup = self._bench.setup

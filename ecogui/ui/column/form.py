@@ -12,9 +12,10 @@ from ecogui.control.long_run import TippingPoints
 from ecogui.model.model import Model
 from ecogui.ui import theme
 from ecogui.ui.column.value_row import ValueRow
+from ecogui.ui.layouts import column, empty, widgets_in
 from ecogui.ui.number_field import within
 from ecogui.ui.overrides import guarded
-from ecogui.ui.widgets import column, empty, label, widgets_in
+from ecogui.ui.widgets import label
 
 _ROWS_AT_ONCE = 3  # new rows are added in turns, so that the window stays live
 _ROWS_REUSED = 12

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem
 
 from ecogui.model.model import Model
 from ecogui.ui import theme
-from ecogui.ui.widgets import Choice, column, named, tip
+from ecogui.ui.layouts import column
+from ecogui.ui.widgets import Choice, named, tip
 
 _OWN = "Your own"
 _INDEX = Qt.ItemDataRole.UserRole

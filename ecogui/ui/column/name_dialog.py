@@ -10,7 +10,8 @@ from ecogui.control.lane import explain
 from ecogui.control.library import Library
 from ecogui.control.workbench import Workbench
 from ecogui.files.shelf import D, Entry, NameTaken
-from ecogui.ui.widgets import button, column, label, named, row, say
+from ecogui.ui.layouts import column, row
+from ecogui.ui.widgets import button, label, named, say
 
 
 class NameDialog(QDialog):
@@ -59,7 +60,10 @@ class NameDialog(QDialog):
             then(entry)
 
         def failed(error: Exception) -> None:
-            self._refuse(error) if shiboken6.isValid(self) else bench.tell(explain(error))
+            if shiboken6.isValid(self):
+                self._refuse(error)
+            else:
+                bench.tell(explain(error))
 
         library.change(write, done, failed)
 

@@ -12,7 +12,8 @@ from ecogui.model.setup import Setup, default_setup
 from ecogui.model.validation import presets_of
 from ecogui.ui.column.model_list import ModelList
 from ecogui.ui.column.preset_actions import PresetActions
-from ecogui.ui.widgets import Choice, column, label, row, say, tip, tool
+from ecogui.ui.layouts import column, row
+from ecogui.ui.widgets import Choice, label, say, tip, tool
 
 
 class Selector(QWidget):
@@ -80,40 +81,37 @@ class Selector(QWidget):
             return
         self._listed_for = wanted
 
+        self._list_models(setup, own, models)
+        self._list_presets(setup, own, changed)
+        say(self.note, setup.note or setup.model.description)
+
+    def _list_models(self, setup: Setup, own: list[Setup], models: list[Model]) -> None:
+        """The user's own come from presets, from files, and unsaved as they were left; later ones win."""
         names = catalogue.model_names()
-        built_in = setup.origin in names
-        mine: dict[str, tuple[Model, str | Setup]] = {
-            s.model.name: (s.model, s) for s in own if s.origin not in names
-        }
-        mine |= {model.name: (model, default_setup(model)) for model in models}
-        # A model that is not saved stays listed, as it was left, until the window closes.
-        mine |= {
-            name: (kept.model, kept)
-            for name, kept in self._unsaved.items()
-            if name not in {m.name for m in models}
-        }
-        self.models.offer_models([(catalogue.built_in(name), name) for name in names], list(mine.values()))
-        self.models.display(setup.origin if built_in else mine[setup.model.name][1])
+        mine = {saved.model.name: saved for saved in own if saved.origin not in names}
+        mine |= self._unsaved
+        listed: dict[str, tuple[Model, str | Setup]] = {name: (s.model, s) for name, s in mine.items()}
+        listed |= {model.name: (model, default_setup(model)) for model in models}
+
+        self.models.offer_models([(catalogue.built_in(name), name) for name in names], list(listed.values()))
+        self.models.display(setup.origin if setup.origin in names else listed[setup.model.name][1])
         self.models.setToolTip(tip(f"{setup.model.description} {setup.model.source}".strip() or "Model"))
 
-        presets = [
-            (preset.name, preset)
-            for preset in (catalogue.built_in_presets(setup.origin) if built_in else self._carried())
-        ]
-        related = [
-            s for s in own if (s.origin == setup.origin if built_in else s.model.name == setup.model.name)
-        ]
-        presets += [(f"★ {saved.name}", saved) for saved in related]
+    def _list_presets(self, setup: Setup, own: list[Setup], changed: bool) -> None:
+        if setup.origin in catalogue.model_names():
+            given = list(catalogue.built_in_presets(setup.origin))
+            related = [saved for saved in own if saved.origin == setup.origin]
+        else:
+            given = self._carried()
+            related = [saved for saved in own if saved.model.name == setup.model.name]
+        presets = [(preset.name, preset) for preset in given] + [(f"★ {s.name}", s) for s in related]
         if setup.name and all(preset.name != setup.name for _, preset in presets):
             presets.append((setup.name, replace(setup)))
+
+        current = max((i for i, (_, preset) in enumerate(presets) if preset.name == setup.name), default=-1)
         self.presets.offer(presets)
-        self.presets.setCurrentIndex(
-            max((i for i, (_, p) in enumerate(presets) if p.name == setup.name), default=-1)
-        )
+        self.presets.setCurrentIndex(current)
         for index, (words, _) in enumerate(presets):
-            self.presets.setItemText(
-                index, words + " (changed)" * (changed and index == self.presets.currentIndex())
-            )
+            self.presets.setItemText(index, f"{words} (changed)" if changed and index == current else words)
         self.presets.view().setMinimumWidth(self.presets.view().sizeHintForColumn(0) + 24)
         self.presets.setToolTip(tip(setup.name or "Preset"))
-        say(self.note, setup.note or setup.model.description)

@@ -6,8 +6,9 @@ from ecogui.control.controller import Controller
 from ecogui.model.setup import TOLERANCES, Setup
 from ecogui.model.tableau import METHODS
 from ecogui.ui.column.value_row import ValueRow
+from ecogui.ui.layouts import column
 from ecogui.ui.number_field import within
-from ecogui.ui.widgets import Choice, column
+from ecogui.ui.widgets import Choice
 
 
 class StepRow(ValueRow):

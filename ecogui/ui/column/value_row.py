@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 from ecogui.control.controller import Controller
 from ecogui.model.numbers import range_holding
 from ecogui.ui.column.slider import Slider
+from ecogui.ui.layouts import column, row
 from ecogui.ui.number_field import NumberField
-from ecogui.ui.widgets import column, label, named, row, say, symbol_markup
+from ecogui.ui.widgets import label, named, say, symbol_markup
 
 
 class ValueRow(QWidget):

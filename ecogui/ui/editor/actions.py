@@ -72,13 +72,8 @@ class ModelActions(QObject):
                 self._saved,
             )
 
-        NameDialog(
-            self._window,
-            "Save model",
-            model.name + " (copy)" * bool(self._bench.setup.origin),
-            model.description,
-            write,
-        ).open()
+        name = f"{model.name} (copy)" if self._bench.setup.origin else model.name
+        NameDialog(self._window, "Save model", name, model.description, write).open()
 
     def export(self, suffix: str) -> None:
         setup = self._bench.setup

@@ -11,7 +11,8 @@ from ecogui.model.community import Link, Species, build_community
 from ecogui.model.errors import InputError
 from ecogui.model.model import Model
 from ecogui.ui.column.body_sizes import BodyFields
-from ecogui.ui.widgets import Card, Choice, button, column, label, named, panel, row, say, scrolling, tool
+from ecogui.ui.layouts import column, panel, row, scrolling
+from ecogui.ui.widgets import Card, Choice, button, label, named, say, tool
 
 
 class SpeciesRow(QWidget):

@@ -13,20 +13,8 @@ from ecogui.model.errors import InputError
 from ecogui.model.handwriting import suspicious_names
 from ecogui.model.validation import checked_model
 from ecogui.ui import theme
-from ecogui.ui.widgets import (
-    Card,
-    Words,
-    action,
-    button,
-    column,
-    label,
-    menu_text,
-    named,
-    panel,
-    row,
-    tick_box,
-    tool,
-)
+from ecogui.ui.layouts import column, panel, row
+from ecogui.ui.widgets import Card, Words, action, button, label, menu_text, named, tick_box, tool
 
 _ADVICE = (
     "Type dN/dt = r*N*(1 - N/K) or N' = …, one to a line. New names get sliders. "
@@ -118,10 +106,7 @@ class Editor(Card):
     def _list_drafts(self) -> None:
         self._drafts.clear()
         for age, draft in enumerate(self._bench.session.preferences.earlier_drafts, 1):
-            action(
-                self._drafts,
-                f"{age}{' (newest)' * (age == 1)}:  {menu_text(draft)[:90]}",
-                partial(self.edit, draft),
-            )
+            number = "1 (newest)" if age == 1 else age
+            action(self._drafts, f"{number}:  {menu_text(draft)[:90]}", partial(self.edit, draft))
         if self._drafts.isEmpty():
             self._drafts.addAction("None yet").setEnabled(False)

@@ -5,7 +5,8 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ecogui.control.controller import Controller
-from ecogui.ui.widgets import Choice, row
+from ecogui.ui.layouts import row
+from ecogui.ui.widgets import Choice
 
 
 class AxisChoices(QWidget):
@@ -36,6 +37,7 @@ class AxisChoices(QWidget):
         setup = self._controller.setup
         names = setup.model.variables
         for place, choice in enumerate(self.choices):
-            choice.offer([*((name, name) for name in names), *[("2D", None)] * (place == 2)])
+            options = [(name, name) for name in names]
+            choice.offer([*options, ("2D", None)] if place == 2 else options)
             choice.display(setup.axes[place] if place < len(setup.axes) else None)
             choice.setVisible(len(names) > max(place, 1))

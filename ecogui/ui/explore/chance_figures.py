@@ -11,7 +11,8 @@ from ecogui.ui.plot.figure import Area, Axis, Figure, Mark, joined
 
 
 def _count(ensemble: Ensemble) -> str:
-    return f"{ensemble.runs} runs" + f" ({ensemble.failed} could not finish)" * bool(ensemble.failed)
+    failed = f" ({ensemble.failed} could not finish)" if ensemble.failed else ""
+    return f"{ensemble.runs} runs{failed}"
 
 
 def with_ensemble(figure: Figure, ensemble: Ensemble, refit: bool) -> Figure:

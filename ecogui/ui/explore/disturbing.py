@@ -26,9 +26,9 @@ def flag_words(disturbance: Disturbance) -> str:
 
 
 def flags(setup: Setup, height: Axis) -> list[Mark]:
-    marks: list[Mark] = [Rule(1, setup.threshold, "warning", strength=0.6, dashed=True)] * bool(
-        setup.threshold
-    )
+    marks: list[Mark] = []
+    if setup.threshold:
+        marks.append(Rule(1, setup.threshold, "warning", strength=0.6, dashed=True))
     for rank, disturbance in enumerate(sorted(setup.disturbances, key=lambda d: d.time)):
         marks.append(Rule(0, disturbance.time, "ink", 1.2, 0.7, dashed=True))
         marks.append(

@@ -1,8 +1,10 @@
 """The equilibria table."""
 
 from ecogui.analysis.equilibria import Equilibria, equilibria_rows
+from ecogui.analysis.portrait import Portrait
 from ecogui.control.workbench import Workbench
 from ecogui.files.tables import Table
+from ecogui.model.model import Model
 from ecogui.ui.explore.markers import look
 from ecogui.ui.file_dialogs import save_table
 from ecogui.ui.table_view import Row, TableView
@@ -24,52 +26,35 @@ class EquilibriaTable(Card):
     def save(self) -> None:
         if (portrait := self._bench.explorer.portrait) is not None:
             table = Table(*equilibria_rows(portrait.setup.model, portrait.equilibria))
-            parts = [
-                f"eigenvalue_{k}_{part}"
-                for k, _ in enumerate(portrait.setup.start, 1)
-                for part in ("re", "im")
-            ]
-            pairs = zip(table.rows, portrait.equilibria.points, strict=True)
-            rows = [
-                [*cells[:-1], *(x for z in point.eigenvalues.tolist() for x in (z.real, z.imag))]
-                for cells, point in pairs
-            ]
-            save_table(
-                self._bench,
-                self,
-                "equilibria",
-                lambda: table,
-                True,
-                Table([*table.header[:-1], *parts], rows),
-            )
+            save_table(self._bench, self, "equilibria", lambda: table, True, _in_numbers(table, portrait))
 
     def _display(self) -> None:
-        portrait = self._bench.explorer.portrait
-        if portrait is not None and portrait.equilibria is not self._shown:
-            model, found = portrait.setup.model, portrait.equilibria
-            header, cells = equilibria_rows(model, found)
-            rows = [
-                Row(c, look(p), model.populations and not p.feasible)
-                for c, p in zip(cells, found.points, strict=True)
-            ]
-            self.view.fill(header, rows, steady=self._bench.controller.dragging)
-            self._shown = found
-        if portrait is not None:
-            found, undisturbed = (
-                portrait.equilibria,
-                "These belong to the undisturbed equations, without chance.",
-            )
-            say(
-                self.note,
-                " ".join(
-                    filter(
-                        None,
-                        [
-                            found.note,
-                            "Solving exactly…" * found.hurried,
-                            undisturbed * portrait.setup.perturbed,
-                        ],
-                    )
-                ),
-            )
+        if (portrait := self._bench.explorer.portrait) is not None:
+            self._fill(portrait.setup.model, portrait.equilibria)
+            notes = [portrait.equilibria.note]
+            if portrait.equilibria.hurried:
+                notes.append("Solving exactly…")
+            if portrait.setup.perturbed:
+                notes.append("These belong to the undisturbed equations, without chance.")
+            say(self.note, " ".join(notes).strip())
         self.view.select(self._bench.explorer.selected)
+
+    def _fill(self, model: Model, found: Equilibria) -> None:
+        if found is self._shown:
+            return
+        self._shown = found
+        header, lines = equilibria_rows(model, found)
+        pairs = zip(lines, found.points, strict=True)
+        rows = [Row(cells, look(point), model.populations and not point.feasible) for cells, point in pairs]
+        self.view.fill(header, rows, steady=self._bench.controller.dragging)
+
+
+def _in_numbers(table: Table, portrait: Portrait) -> Table:
+    """For CSV: two columns for each eigenvalue, in place of their text."""
+    size = len(portrait.setup.model.variables)
+    titles = [f"eigenvalue_{k + 1}_{part}" for k in range(size) for part in ("re", "im")]
+    rows = []
+    for cells, point in zip(table.rows, portrait.equilibria.points, strict=True):
+        parts = [part for value in point.eigenvalues.tolist() for part in (value.real, value.imag)]
+        rows.append([*cells[:-1], *parts])
+    return Table([*table.header[:-1], *titles], rows)

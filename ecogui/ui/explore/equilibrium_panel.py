@@ -12,11 +12,12 @@ from ecogui.model.errors import InputError
 from ecogui.model.latex import jacobian_lines
 from ecogui.model.numbers import short_text, spectrum_text
 from ecogui.model.setup import Setup
+from ecogui.ui.layouts import column, panel, row, scrolling
 from ecogui.ui.plot.figure import Axis, Dots, Figure, Rule
 from ecogui.ui.plot.plot import Plot
 from ecogui.ui.table_view import Row, TableView
 from ecogui.ui.typeset import Mathematics
-from ecogui.ui.widgets import Card, SideWindow, Words, button, column, label, panel, row, scrolling
+from ecogui.ui.widgets import Card, SideWindow, Words, button, label
 
 
 def _facts(near: Neighbourhood) -> str:
@@ -67,11 +68,8 @@ class EquilibriumPanel(Card):
         self._display()
 
     def _start(self, nudged: bool) -> None:
-        setup, portrait, point = (
-            self._bench.setup,
-            self._bench.explorer.portrait,
-            self._bench.explorer.equilibrium,
-        )
+        setup, explorer = self._bench.setup, self._bench.explorer
+        portrait, point = explorer.portrait, explorer.equilibrium
         if portrait is None or point is None or portrait.setup.model != setup.model:
             return
         start = beside(setup, point.state, portrait.fitted) if nudged else setup.state_of(point.state)

@@ -19,10 +19,8 @@ def evidence_figure(view: str, verdict: Verdict, evidence: Evidence, watched: st
 
     if view == "power":
         shown = evidence.power[evidence.power[:, 1] > 1e-12 * evidence.power[:, 1].max()]
-        x, y = (
-            Axis("frequency", 0, evidence.power[-1, 0]),
-            Axis.around(f"power of {words}", shown[:, 1], log=True),
-        )
+        x = Axis("frequency", 0, evidence.power[-1, 0])
+        y = Axis.around(f"power of {words}", shown[:, 1], log=True)
         return Figure(
             x,
             y,

@@ -30,8 +30,8 @@ def compose(bench: Workbench, phase: PhaseFigure) -> Figure:
         paper_legend.append(Key("cycle", "ink"))
 
     near = bench.explorer.neighbourhood
-    if near is not None and view.equilibria:
-        over += phase.highlight(near.point, near.eigenvectors if view.eigenvectors else ())
+    if near is not None and view.equilibria and view.eigenvectors:
+        over += phase.eigenvector_marks(near.point, near.eigenvectors)
 
     basins = long_run.basins.result
     if basins is not None and phase.camera is None and basins.grid.names == phase.setup.axes:

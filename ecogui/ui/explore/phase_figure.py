@@ -9,7 +9,7 @@ from ecogui.analysis.equilibria import Equilibrium
 from ecogui.analysis.observations import observations
 from ecogui.analysis.plane import ALONG, ENTERS, LEAVES, EdgeFlow
 from ecogui.analysis.portrait import Portrait, is_plane, shown
-from ecogui.model.numbers import short_text
+from ecogui.model.numbers import short_text, values_text
 from ecogui.model.setup import Setup
 from ecogui.solver.arrays import Floats
 from ecogui.solver.system import system_of
@@ -77,7 +77,8 @@ class PhaseFigure:
             )
         marks += self._equilibria() if with_equilibria else []
         marks += _edge_marks(portrait.edge_flow) if portrait.edge_flow else []
-        legend += [Key("pinned", "muted", strength=0.7)] * (portrait.pins is not None)
+        if portrait.pins is not None:
+            legend.append(Key("pinned", "muted", strength=0.7))
 
         if self.camera is not None:
             shadow = self.coordinates(portrait.runs.run(self.setup.selected)[1][::2])
@@ -127,8 +128,13 @@ class PhaseFigure:
     def flat(self, marks: list[Mark]) -> list[Mark]:
         return self.camera.flatten(marks) if self.camera else marks
 
-    def highlight(self, point: Equilibrium, eigenvectors: Sequence[tuple[float, Floats]]) -> list[Mark]:
-        """A ring round the selected equilibrium, and its real eigenvectors."""
+    def ring(self, state: Floats, size: float) -> Dots:
+        return Dots(self.places(state[None]), "accent", size, fill="ring")
+
+    def eigenvector_marks(
+        self, point: Equilibrium, eigenvectors: Sequence[tuple[float, Floats]]
+    ) -> list[Mark]:
+        """Short lines along the real eigenvectors, with arrowheads that show the way of the flow."""
         marks: list[Mark] = []
         span = np.ptp(self.limits, axis=1)
         for value, vector in eigenvectors if len(self._shown) > 1 else ():
@@ -138,7 +144,7 @@ class PhaseFigure:
             for end in (point.state + reach, point.state - reach):
                 line = np.array([point.state, end] if value > 0 else [end, point.state])
                 marks.append(Lines(self.coordinates(line), "accent", 1.6, arrowheads=-1 if value else 0))
-        return [*marks, Dots(self.coordinates(point.state[None]), "accent", 22, fill="ring")]
+        return marks
 
     def _belongs(self, states: Floats) -> np.ndarray:
         return np.asarray(~states[:, self._hidden if self.in_plane else []].any(axis=1))
@@ -167,9 +173,10 @@ class PhaseFigure:
         if portrait.manifolds is not None:
             for points, dashed in ((portrait.manifolds.stable, False), (portrait.manifolds.unstable, True)):
                 marks.append(Lines(self.coordinates(points), "ink", 1.5, dashed=dashed))
-                legend += [
-                    Key("unstable manifold" if dashed else "stable manifold", "ink", dashed=dashed)
-                ] * bool(len(points))
+                if len(points):
+                    legend.append(
+                        Key("unstable manifold" if dashed else "stable manifold", "ink", dashed=dashed)
+                    )
         if portrait.growth is not None:
             marks += self._phase_line(portrait.growth)
             legend.append(Key("growth curve", 0))
@@ -228,24 +235,15 @@ class PhaseFigure:
             marks.append(Lines(self.coordinates(self.portrait.equilibrium_curves), "ink", 2.4, dashed=True))
         for point in self.portrait.equilibria.points:
             realistic = point.feasible or not self.setup.model.populations
-            marks.append(
-                Dots(
-                    self.coordinates(point.state[None]),
-                    "ink",
-                    10,
-                    *markers.look(point),
-                    1.0 if realistic else 0.35,
-                )
-            )
+            place, strength = self.coordinates(point.state[None]), 1.0 if realistic else 0.35
+            marks.append(Dots(place, "ink", 10, *markers.look(point), strength))
         return marks
 
     def _words(self) -> tuple[str, str]:
         """The caption, and a hint for the mouse."""
         setup, names = self.setup, self.setup.model.variables
         kept = [names[i] for i in self._hidden] + list(setup.axes[2:])
-        values = ", ".join(f"{name} = {short_text(setup.start[name], 3)}" for name in kept[:4]) + ", …" * (
-            len(kept) > 4
-        )
+        values = values_text({name: setup.start[name] for name in kept}, digits=3)
         words = []
         if self._hidden:
             words.append(f"The plane where {values}." if self.in_plane else "A projection.")
@@ -253,10 +251,10 @@ class PhaseFigure:
             words.append(f"The flow is shown at t = {short_text(self.portrait.span[0])}.")
         if any(each.kind == "change" for each in setup.disturbances):
             words.append("The flow is that before any parameter changes.")
-        hint = "Drag to rotate. " * bool(self.camera) + f"A click starts at {values}." * (
-            bool(kept) and not self.in_plane
-        )
-        return " ".join(words), hint
+        hints = ["Drag to rotate."] if self.camera else []
+        if kept and not self.in_plane:
+            hints.append(f"A click starts at {values}.")
+        return " ".join(words), " ".join(hints)
 
 
 def data_dots(points: Floats, colour: Colour) -> Dots:

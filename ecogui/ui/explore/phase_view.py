@@ -32,6 +32,7 @@ class PhaseView(Plot):
         self.drawing_rectangle = False
         self._pointed_time: float | None = None
         self._readout = ""
+        self._selection: list[Dots] = []  # drawn with the moving marks, so that exports leave it out
         self.present(message_figure("Preparing the solver… The first launch takes about ten seconds."))
 
         self.fit = self._explorer.fit_view
@@ -45,6 +46,8 @@ class PhaseView(Plot):
     def redraw(self) -> None:
         if self._explorer.portrait is not None:
             self.phase = PhaseFigure(self._explorer.portrait, self._controller.setup)
+            point = self._explorer.equilibrium if self.phase.setup.view.equilibria else None
+            self._selection = [] if point is None else [self.phase.ring(point.state, 22)]
             # A growth curve's height is not among the setup's limits, so it is held here during a drag.
             held = self._controller.dragging and self.phase.portrait.growth is not None
             self.present(self._compose(self.phase), keep_view=held)
@@ -55,9 +58,10 @@ class PhaseView(Plot):
             return
         playback = self._bench.playback
         marks = self.phase.moving(playback.time, self.phase.setup.duration * _TAIL_SECONDS / playback.seconds)
+        marks += self._selection
         if self._pointed_time is not None:
             state = self.phase.portrait.runs.at(np.array([self._pointed_time]))[self.phase.setup.selected]
-            marks.append(Dots(self.phase.places(state), "accent", 12, fill="ring"))
+            marks.append(self.phase.ring(state[0], 12))
         if self._readout:
             marks.append(Text((0.995, 0.005), self._readout, anchor=(1, 0), boxed=True, in_view=True))
         self.animate(marks)
@@ -69,12 +73,9 @@ class PhaseView(Plot):
     def _current(self) -> PhaseFigure | None:
         """The figure on show, unless it is about to be replaced by that of another model or other starts."""
         setup, phase = self._controller.setup, self.phase
-        same = phase and (phase.setup.model, phase.setup.axes, len(phase.setup.starts)) == (
-            setup.model,
-            setup.axes,
-            len(setup.starts),
-        )
-        return phase if same else None
+        if phase is None or (phase.setup.model, phase.setup.axes) != (setup.model, setup.axes):
+            return None
+        return phase if len(phase.setup.starts) == len(setup.starts) else None
 
     def _pixels(self, phase: PhaseFigure, states: Floats) -> Floats:
         return self.view().pixels(phase.places(states))
@@ -102,11 +103,8 @@ class PhaseView(Plot):
         run = nearest(self._pixels(phase, runs.firsts), pixel, _GRAB if len(runs) < 100 else _TOUCH)
         if run is None and len(setup.axes) > 1 and len(runs) < 100:
             touched = nearest_on_line(self._pixels(phase, runs.states), pixel, _TOUCH)
-            run = (
-                None
-                if touched is None or runs.owners[touched] == setup.selected
-                else int(runs.owners[touched])
-            )
+            if touched is not None and runs.owners[touched] != setup.selected:
+                run = int(runs.owners[touched])
         if run is not None:
             self._controller.edit(replace(setup, selected=run))
         elif (start := self._start_at(phase, pixel)) is not None:
@@ -119,20 +117,14 @@ class PhaseView(Plot):
     def _grab(self, press: Floats, modifiers: Qt.KeyboardModifier) -> Drag | None:
         if (phase := self._current()) is None:
             return None
-        boxing, self.drawing_rectangle = (
-            self.drawing_rectangle or modifiers & Qt.KeyboardModifier.ShiftModifier,
-            False,
-        )
+        boxing = self.drawing_rectangle or modifiers & Qt.KeyboardModifier.ShiftModifier
+        self.drawing_rectangle = False
         self.unsetCursor()
         if boxing and phase.in_plane and phase.camera is None:
             return lambda pixel: self._set_rectangle(self.point_at(press), self.point_at(pixel))
 
-        run = (
-            None
-            if phase.portrait.page
-            else nearest(self._pixels(phase, phase.portrait.runs.firsts), press, _GRAB)
-        )
-        if run is not None:
+        run = nearest(self._pixels(phase, phase.portrait.runs.firsts), press, _GRAB)
+        if run is not None and not phase.portrait.page:
             self._controller.edit(replace(self._controller.setup, selected=run))
             return self._move_start
         if phase.camera is None:

@@ -22,8 +22,9 @@ from ecogui.ui.explore.side_panel import SidePanel
 from ecogui.ui.explore.verdict_panel import VerdictPanel
 from ecogui.ui.file_dialogs import ask_to_write, save_table
 from ecogui.ui.job_bar import JobBar
+from ecogui.ui.layouts import column, panel, row, split
 from ecogui.ui.tab import Tab
-from ecogui.ui.widgets import Card, action, column, label, panel, row, say, split, tool
+from ecogui.ui.widgets import Card, action, label, say, tool
 
 _EXPORTED_ROWS = 200_000
 
@@ -56,10 +57,8 @@ class ExploreTab(Tab):
             row(self.axes, None, self.basin_progress, *tools, spacing=0), (self.phase, 1), self.problem
         )
         right = panel(column((self.side, 1), self.verdict))
-        top, bottom = (
-            split(False, (left, 56), (right, 44)),
-            split(False, (self.table, 64), (self.selected, 36)),
-        )
+        top = split(False, (left, 56), (right, 44))
+        bottom = split(False, (self.table, 64), (self.selected, 36))
         self.setLayout(column(split(True, (top, 74), (bottom, 26))))
         self._overlays: tuple[object, ...] = ()
         self._just_opened = False
@@ -93,16 +92,10 @@ class ExploreTab(Tab):
         action(menu, "Equilibria as CSV, LaTeX or Markdown…", self.table.save)
         if (ensemble := self._bench.resilience.ensemble.result) is not None:
             table = Table(*ensemble_rows(self._bench.setup, ensemble))
-            action(menu, "Ensemble as CSV…", lambda: save_table(self._bench, self, "ensemble", lambda: table))
+            self.offer_table(menu, "Ensemble", lambda: table)
         if (basins := self._bench.long_run.basins.result) is not None:
             setup = self._bench.setup
-            action(
-                menu,
-                "Basins as CSV…",
-                lambda: save_table(
-                    self._bench, self, "basins", lambda: Table(*grid_rows(setup, basins.grid))
-                ),
-            )
+            self.offer_table(menu, "Basins", lambda: Table(*grid_rows(setup, basins.grid)))
 
     def save_film(self) -> None:
         if self.phase.phase and (path := ask_to_write(self, "Save animation", "animation", {".gif": "GIF"})):

@@ -51,7 +51,9 @@ def time_figure(portrait: Portrait, live: Setup) -> Figure:
     if box is None or (log and box[2] <= 0):
         box = (*portrait.span, portrait.height[0, 0], portrait.height[0, 1])
     height = "population" if setup.model.populations else "value"
-    legend = species_keys(setup) + [Key("pinned", "muted", dashed=True)] * (portrait.pins is not None)
+    legend = species_keys(setup)
+    if portrait.pins is not None:
+        legend.append(Key("pinned", "muted", dashed=True))
     x, y = Axis("time", box[0], box[1]), Axis(height, box[2], box[3], log)
     return Figure(x, y, [*marks, *disturbing.flags(setup, y)], legend)
 

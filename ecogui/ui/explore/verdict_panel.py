@@ -7,8 +7,9 @@ from ecogui.control.workbench import Workbench
 from ecogui.files.tables import Table
 from ecogui.ui.file_dialogs import save_table
 from ecogui.ui.job_bar import JobBar
+from ecogui.ui.layouts import row
 from ecogui.ui.table_view import Row, TableView
-from ecogui.ui.widgets import Card, SideWindow, Words, button, label, row, tool
+from ecogui.ui.widgets import Card, SideWindow, Words, button, label, tool
 
 
 class VerdictPanel(Card):

@@ -34,11 +34,9 @@ def time_figure(setup: Setup, portrait: Portrait | None, found: Estimate | None)
     marks: list[Mark] = []
     for when, curve, behind in _curves(setup, portrait, found):
         marks += series(when, curve, 1.0, 0.35) if behind else series(when, curve)
-    legend = [
-        *species_keys(setup),
-        Key("data", "ink", "circle", "open"),
-        *[Key("sliders", "muted", strength=0.5, width=1)] * bool(found),
-    ]
+    legend = [*species_keys(setup), Key("data", "ink", "circle", "open")]
+    if found is not None:
+        legend.append(Key("sliders", "muted", strength=0.5, width=1))
     return Figure(
         Axis.around("time", [0, times[-1]]),
         _around_data("population", states, setup.view.log_time),

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from ecogui.control.workbench import Workbench
 from ecogui.model.errors import InputError
 from ecogui.model.model import Model
+from ecogui.ui.layouts import column, empty
 from ecogui.ui.number_field import NumberField
-from ecogui.ui.widgets import column, empty, label, tick_box, tip
+from ecogui.ui.widgets import label, tick_box, tip
 
 _MOST_LISTED = 200
 

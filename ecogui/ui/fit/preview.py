@@ -12,11 +12,16 @@ from ecogui.files.matching import match_variables, time_column
 from ecogui.files.observed import series_of, unclaimed
 from ecogui.model.model import Model
 from ecogui.model.setup import Series
+from ecogui.ui.layouts import empty, row
 from ecogui.ui.table_view import Row, TableView
-from ecogui.ui.widgets import Card, Choice, button, chain_focus, empty, label, row, say
+from ecogui.ui.widgets import Card, Choice, button, label, say
 
 _ROWS_SHOWN = 200
 _UNOBSERVED = -1
+
+
+def _cell_text(cell: object) -> str:
+    return cell if isinstance(cell, str) else str(cell).removesuffix(" 00:00:00").removesuffix(".0")
 
 
 class Preview(Card):
@@ -54,15 +59,7 @@ class Preview(Card):
     def present(self, source: str, sheet: Sheet, columns: Columns) -> None:
         self.table, self.model = (source, sheet, columns), (model := self._bench.setup.model)
         self.title.setText(f"{source}: {len(sheet.lines)} rows. Which column is which?")
-        rows = [
-            Row(
-                [
-                    c if isinstance(c, str) else str(c).removesuffix(" 00:00:00").removesuffix(".0")
-                    for c in cells
-                ]
-            )
-            for _, cells in sheet.lines[:_ROWS_SHOWN]
-        ]
+        rows = [Row(list(map(_cell_text, cells))) for _, cells in sheet.lines[:_ROWS_SHOWN]]
         self.cells.fill(sheet.header, rows)
 
         options = [(title or f"column {k + 1}", k) for k, title in enumerate(sheet.header)]
@@ -79,7 +76,6 @@ class Preview(Card):
             choice.display(matched.get(name, None if doubtful and len(model.variables) <= 6 else _UNOBSERVED))
             self._grid.addWidget(label(model.caption(name)[:24]), place // 4, 2 * (place % 4))
             self._grid.addWidget(choice, place // 4, 2 * (place % 4) + 1)
-        chain_focus(self)
         self._check()
 
     def _matched(self) -> dict[str, int]:
@@ -94,22 +90,18 @@ class Preview(Card):
         undecided = [
             name for name, choice in {"time": self.time, **self.choices}.items() if choice.value is None
         ]
-        problem = (
-            f"The headings do not show it, so please choose the column of {', '.join(undecided)}."
-            if undecided
-            else ""
-        )
-        say(self.problem, problem or "Choose a column for at least one species." * (not self._matched()))
+        if undecided:
+            missing = ", ".join(undecided)
+            say(self.problem, f"The headings do not show it, so please choose the column of {missing}.")
+        else:
+            say(self.problem, "" if self._matched() else "Choose a column for at least one species.")
         self.confirm.setEnabled(not self.problem.text())
         self.unit.setVisible(self.time.value is not None and self.table[2].holds_dates(self.time.value))
 
     def _read(self) -> None:
         assert self.table is not None and self.model is not None
-        (source, _, columns), model, choices = (
-            self.table,
-            self.model,
-            (self.time.value, self._matched(), self.unit.value),
-        )
+        (source, _, columns), model = self.table, self.model
+        choices = (self.time.value, self._matched(), self.unit.value)
 
         def use(result: tuple[dict[str, Series], str]) -> None:
             if self._bench.setup.model.variables == model.variables:

@@ -17,15 +17,16 @@ from ecogui.files.sources import open_source
 from ecogui.files.tables import Table
 from ecogui.model.catalogue import RESOURCES
 from ecogui.model.setup import Series, Setup
-from ecogui.ui.file_dialogs import ask_to_open, save_table
+from ecogui.ui.file_dialogs import ask_to_open
 from ecogui.ui.fit import figures
 from ecogui.ui.fit.free_values import FreeValues
 from ecogui.ui.fit.preview import Preview
 from ecogui.ui.job_bar import JobBar
+from ecogui.ui.layouts import column, row, scrolling, split
 from ecogui.ui.plot.plot import Plot
 from ecogui.ui.tab import Tab
 from ecogui.ui.table_view import Row, TableView
-from ecogui.ui.widgets import Card, Choice, Words, action, button, column, label, row, scrolling, split, tool
+from ecogui.ui.widgets import Card, Choice, Words, button, label, tool
 
 _INVITATION = (
     "Open, drop or paste a table of counts over time: CSV, TSV or xlsx.\nIt needs a column of times "
@@ -132,14 +133,13 @@ class FitTab(Tab):
         header, rows = found.rows() if found else ([], [])
         self.estimates.fill(header, [Row(cells) for cells in rows])
         if found is not None:
-            self.report.say(
-                found.summary + " The best so far." * (found.progress < 1), "ink", " ".join(found.warnings)
-            )
+            summary = f"{found.summary} The best so far." if found.progress < 1 else found.summary
+            self.report.say(summary, "ink", " ".join(found.warnings))
+        elif job.problem:
+            self.report.say(job.problem, "warning")
         else:
-            self.report.say(
-                job.problem or f"{_ADVICE} {_ZEROS * (setup.fit.loss == 'log')}",
-                "warning" if job.problem else "muted",
-            )
+            self.report.say(f"{_ADVICE} {_ZEROS}" if setup.fit.loss == "log" else _ADVICE, "muted")
+
         drawn = (
             figures.time_figure(setup, portrait, found),
             figures.phase_figure(setup, portrait, found),
@@ -159,16 +159,8 @@ class FitTab(Tab):
             residuals = Table(
                 ["t", "variable", "residual"], [[t, names[int(i)], r] for t, i, r in found.residuals.tolist()]
             )
-            action(
-                menu,
-                "Estimates as CSV, LaTeX or Markdown…",
-                lambda: save_table(self._bench, self, "estimates", lambda: Table(*found.rows()), True),
-            )
-            action(
-                menu,
-                "Residuals as CSV…",
-                lambda: save_table(self._bench, self, "residuals", lambda: residuals),
-            )
+            self.offer_table(menu, "Estimates", lambda: Table(*found.rows()), formatted=True)
+            self.offer_table(menu, "Residuals", lambda: residuals)
 
     def _set(self, **changes: object) -> None:
         self._bench.controller.edit(self._bench.setup.changed("fit", **changes))

@@ -13,14 +13,14 @@ from ecogui.files.tables import Table
 from ecogui.model.numbers import rounded_within, short_text
 from ecogui.model.setup import Range
 from ecogui.solver.arrays import Floats
-from ecogui.ui.file_dialogs import save_table
 from ecogui.ui.job_bar import JobBar
+from ecogui.ui.layouts import column, row
 from ecogui.ui.map.figure import COLOURINGS, map_figure
 from ecogui.ui.plot.figure import Dots, message_figure
 from ecogui.ui.plot.plot import Plot, join_gestures
 from ecogui.ui.range_picker import RangePicker
 from ecogui.ui.tab import Tab
-from ecogui.ui.widgets import Card, Choice, Words, action, column, label, row, tick_box, tool
+from ecogui.ui.widgets import Card, Choice, Words, label, tick_box, tool
 
 _SIDES = (48, 96, 160, 256)
 _HINT = "Click a point to explore it. The ring marks the sliders' values."
@@ -83,20 +83,12 @@ class MapTab(Tab):
         self._hover(None)
 
     def fill_export_menu(self, menu: QMenu) -> None:
-        bench, setup = self._bench, self._bench.setup
+        setup = self._bench.setup
         self.plot.fill_menu(menu)
         if grid := self.jobs.grid.result:
-            action(
-                menu,
-                "Map as CSV…",
-                lambda: save_table(bench, self, "map", lambda: Table(*grid_rows(setup, grid))),
-            )
+            self.offer_table(menu, "Map", lambda: Table(*grid_rows(setup, grid)))
         if curves := self.jobs.curves.result:
-            action(
-                menu,
-                "Curves as CSV…",
-                lambda: save_table(bench, self, "curves", lambda: Table(*curve_rows(setup, curves))),
-            )
+            self.offer_table(menu, "Curves", lambda: Table(*curve_rows(setup, curves)))
 
     def _set(self, **changes: object) -> None:
         self._bench.controller.edit(self._bench.setup.changed("map", **changes))

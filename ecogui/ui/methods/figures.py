@@ -29,10 +29,9 @@ def _overlay(comparison: Comparison, accurate: Floats, paths: list[Floats], titl
     """Framed on the accurate solution, with some room for the methods to stray."""
     marks: list[Mark] = [Lines(accurate, "ink", 4.0, 0.25)]
     for trial, points in zip(comparison.trials, paths, strict=True):
-        marks += [
-            Lines(points, _COLOURS[trial.method], 1.4),
-            *[Dots(points, _COLOURS[trial.method], 2.5)] * (len(points) <= _DOTTED_UP_TO),
-        ]
+        marks.append(Lines(points, _COLOURS[trial.method], 1.4))
+        if len(points) <= _DOTTED_UP_TO:
+            marks.append(Dots(points, _COLOURS[trial.method], 2.5))
     low, high = np.nanmin(accurate, axis=0), np.nanmax(accurate, axis=0)
     seen = np.clip(np.concatenate([accurate, *paths]), low - 0.3 * (high - low), high + 0.6 * (high - low))
     return Figure(

@@ -13,12 +13,12 @@ from ecogui.model.errors import InputError
 from ecogui.model.tableau import METHODS, read_tableau
 from ecogui.solver.arrays import Floats
 from ecogui.ui.column.solver_settings import StepRow
-from ecogui.ui.file_dialogs import save_table
+from ecogui.ui.layouts import column, panel, row
 from ecogui.ui.methods import figures
 from ecogui.ui.plot.figure import Figure, message_figure
 from ecogui.ui.plot.plot import Plot
 from ecogui.ui.tab import Tab
-from ecogui.ui.widgets import Card, Choice, Words, action, column, label, named, panel, row, tick_box
+from ecogui.ui.widgets import Card, Choice, Words, label, named, tick_box
 
 _PLOTS = ("Phase space", "Over time", "One step", "Local error", "Global error", "Error against step")
 _HINT = (
@@ -117,11 +117,7 @@ class MethodsTab(Tab):
         for name, plot in self.plots.items():
             plot.fill_menu(menu.addMenu(name))
         if comparison := self.jobs.comparison.result:
-            action(
-                menu,
-                "Steps and errors as CSV…",
-                lambda: save_table(self._bench, self, "methods", lambda: Table(*comparison_rows(comparison))),
-            )
+            self.offer_table(menu, "Steps and errors", lambda: Table(*comparison_rows(comparison)))
 
     def _draw_at_once(self) -> None:
         """During a drag, the next request follows before a queued redraw would get its turn."""
@@ -129,11 +125,8 @@ class MethodsTab(Tab):
             self.display()
 
     def _figures(self) -> list[Figure]:
-        setup, comparison, orders = (
-            self._bench.setup,
-            self.jobs.comparison.result,
-            self.jobs.convergence.result,
-        )
+        setup = self._bench.setup
+        comparison, orders = self.jobs.comparison.result, self.jobs.convergence.result
         waiting = message_figure("See the message above." if self.jobs.comparison.problem else "Solving…")
         order = waiting if orders is None else figures.order_figure(setup, orders, setup.methods.local)
         if comparison is None:

@@ -148,7 +148,10 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
             scale.setLabel(_title_markup(axis.label), color=self.layer.theme.ink)
             scale.setVisible(not figure.scene)
             room = 0 if figure.scene else round(self._line * (lines + 1.2 * bool(axis.label)))
-            scale.setHeight(room) if scale.orientation == "bottom" else scale.setWidth(room)
+            if scale.orientation == "bottom":
+                scale.setHeight(room)
+            else:
+                scale.setWidth(room)
         self.box.setAspectLocked(figure.scene)
         self.heading.setPos(6, 0)
         top = self.heading.arrange(figure.legend, words, self.width() - 12)

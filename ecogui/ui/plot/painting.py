@@ -52,14 +52,21 @@ def draw_marker(
         return
 
     painter.setPen(stroke(ink, 1.6))
-    painter.setBrush(Qt.BrushStyle.NoBrush if fill == "ring" else ink if fill == "solid" else paper)
+    inside = ink if fill == "solid" else paper
+    painter.setBrush(Qt.BrushStyle.NoBrush if fill == "ring" else inside)
     box = QRectF(centre.x() - radius, centre.y() - radius, size, size)
     corners = [centre + QPointF(x, y) * radius for x, y in _CORNERS.get(shape, [])]
-    painter.drawPolygon(corners) if corners else painter.drawEllipse(box)
+    if corners:
+        painter.drawPolygon(corners)
+    else:
+        painter.drawEllipse(box)
+
     if fill == "half":
         painter.setBrush(ink)
-        left = [corner for corner in corners if corner.x() <= centre.x()]
-        painter.drawPolygon(left) if corners else painter.drawPie(box, 90 * 16, 180 * 16)
+        if corners:
+            painter.drawPolygon([corner for corner in corners if corner.x() <= centre.x()])
+        else:
+            painter.drawPie(box, 90 * 16, 180 * 16)  # in sixteenths of a degree
 
 
 class MarkPainter:
@@ -135,10 +142,8 @@ class MarkPainter:
             draw_marker(self._painter, QPointF(x, y), mark.size, mark.shape, mark.fill, colour, paper)
 
     def _arrows(self, mark: Arrows) -> None:
-        centres, headings = (
-            self._viewport.pixels(mark.points),
-            self._viewport.headings(mark.points, mark.directions),
-        )
+        centres = self._viewport.pixels(mark.points)
+        headings = self._viewport.headings(mark.points, mark.directions)
         drawn = np.isfinite(headings).all(axis=1) & self._viewport.holds(centres)
         centres, headings = centres[drawn], headings[drawn]
         tips = centres + headings * mark.length / 2

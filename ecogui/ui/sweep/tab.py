@@ -14,8 +14,8 @@ from ecogui.files.tables import Table
 from ecogui.model.numbers import rounded_within
 from ecogui.model.setup import Range
 from ecogui.solver.arrays import Floats
-from ecogui.ui.file_dialogs import save_table
 from ecogui.ui.job_bar import JobBar
+from ecogui.ui.layouts import column, row, split
 from ecogui.ui.plot import export
 from ecogui.ui.plot.figure import Rule, message_figure
 from ecogui.ui.plot.pixels import nearest
@@ -24,7 +24,7 @@ from ecogui.ui.range_picker import RangePicker
 from ecogui.ui.sweep import figures
 from ecogui.ui.tab import Tab
 from ecogui.ui.table_view import Row, TableView
-from ecogui.ui.widgets import Card, Choice, action, column, label, row, say, split, tool
+from ecogui.ui.widgets import Card, Choice, action, label, say, tool
 
 _SWITCHES = {
     "orbits": "&Orbit diagram",
@@ -33,6 +33,7 @@ _SWITCHES = {
     "cycles": "Branches of &cycles",
     "unrealistic": "&Unrealistic branches",
 }
+_NOTHING_TO_SWEEP = "This model has no parameter to sweep. Add one with Model ▸ Edit the equations."
 _POINTS = (100, 400, 600, 1500, 4000)
 
 
@@ -85,11 +86,7 @@ class SweepTab(Tab):
             control.setEnabled(bool(setup.parameters))
         if not setup.parameters:
             for plot in (self.plot, self.below):
-                plot.present(
-                    message_figure(
-                        "This model has no parameter to sweep. Add one with Model ▸ Edit the equations."
-                    )
-                )
+                plot.present(message_figure(_NOTHING_TO_SWEEP))
                 plot.animate([])
             self.points.fill([], [])
             self._drawn_for = ()
@@ -116,23 +113,11 @@ class SweepTab(Tab):
         )
         action(menu, "Copy picture", lambda: export.copy(self.plot.as_seen(), self.below.as_seen()))
         if orbits := self.jobs.close_up.result or self.jobs.orbits.result:
-            action(
-                menu,
-                "Sweep as CSV…",
-                lambda: save_table(bench, self, "sweep", lambda: Table(*sweep_rows(setup, orbits))),
-            )
+            self.offer_table(menu, "Sweep", lambda: Table(*sweep_rows(setup, orbits)))
         if diagram := self.jobs.diagram.result:
             points = Table(*point_rows(setup, diagram, setup.sweep.unrealistic))
-            action(
-                menu,
-                "Branches as CSV…",
-                lambda: save_table(bench, self, "branches", lambda: Table(*branch_rows(setup, diagram))),
-            )
-            action(
-                menu,
-                "Bifurcations as CSV, LaTeX or Markdown…",
-                lambda: save_table(bench, self, "bifurcations", lambda: points, True),
-            )
+            self.offer_table(menu, "Branches", lambda: Table(*branch_rows(setup, diagram)))
+            self.offer_table(menu, "Bifurcations", lambda: points, formatted=True)
 
     def _menu(self) -> QMenu:
         menu = QMenu(self)
@@ -158,15 +143,13 @@ class SweepTab(Tab):
     def _draw(self) -> None:
         setup, diagram = self._bench.setup, self.jobs.diagram.result
         orbits = [job.result for job in (self.jobs.orbits, self.jobs.close_up) if job.result is not None]
-        notes = [
-            self.progress.problem,
-            chaos_sentence(orbits[0]) if orbits else "",
-            *(diagram.notes if diagram else ()),
-        ]
-        quiet = (
-            diagram is not None and not self.jobs.diagram.busy and not figures.visible_points(setup, diagram)
-        )
-        say(self.note, " ".join(filter(None, ["No bifurcation was found in this range." * quiet, *notes])))
+        notes = [self.progress.problem, chaos_sentence(orbits[0]) if orbits else ""]
+        if diagram is not None:
+            notes += diagram.notes
+            if not self.jobs.diagram.busy and not figures.visible_points(setup, diagram):
+                notes.insert(0, "No bifurcation was found in this range.")
+        say(self.note, " ".join(filter(None, notes)))
+
         wanted = (setup.model, setup.swept, setup.watched, setup.sweep, orbits, diagram)
         if wanted == self._drawn_for:
             return

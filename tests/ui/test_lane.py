@@ -1,0 +1,26 @@
+import threading
+
+from PySide6.QtCore import QObject
+
+from ecogui.control import right_of_way
+from ecogui.control.lane import Lane
+
+
+def test_a_long_job_waits_at_a_check_until_the_gui_thread_has_caught_up(qtbot, monkeypatch):
+    monkeypatch.setattr(right_of_way, "_HEAD_START", 0.0)
+    monkeypatch.setattr(right_of_way, "_LONGEST_WAIT", 60.0)
+    owner, passed = QObject(), threading.Event()
+    lane = Lane(owner)
+
+    def job(cancel):
+        cancel.check()
+        passed.set()
+        yield "done"
+
+    lane.submit(job)
+    assert not passed.wait(0.2)  # this thread serves no events meanwhile
+    with qtbot.waitSignal(lane.result, timeout=60_000) as delivered:
+        pass
+    assert delivered.args == ["done"]
+    lane.close()
+    assert lane.join(60)
