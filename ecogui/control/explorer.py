@@ -161,6 +161,6 @@ def _follow(old: Floats | None, portrait: Portrait) -> int | None:
         keys = [(np.sum((p.state == 0) != (old == 0)), np.abs((p.state - old) / size).max()) for p in points]
     else:
         late = runs.run(portrait.setup.selected)[1]
-        centre = late[len(late) // 2 :].mean(axis=0)
+        centre = late[3 * len(late) // 4 :].mean(axis=0)
         keys = [(populations and not p.feasible, np.abs((p.state - centre) / size).max()) for p in points]
     return min(range(len(points)), key=keys.__getitem__, default=None)

@@ -42,7 +42,7 @@ def time_figure(portrait: Portrait, live: Setup) -> Figure:
         marks += series(portrait.pins.times, portrait.pins.states, 1.4, 0.6, dashed=portrait.pins.turns < 30)
     if 1 < len(runs) <= MOST_IN_TIME_PLOT:
         others = runs.owners != setup.selected
-        marks += series(runs.times[others], runs.states[others], 1.0, 0.3)
+        marks += series(runs.times[others], runs.states[others], 1.0, 0.45)
     times, states = runs.run(setup.selected)
     marks += series(times, states, line_width(runs.turns))
     marks += data_marks(setup) if setup.view.data else []

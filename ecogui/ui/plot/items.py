@@ -18,6 +18,7 @@ from ecogui.ui.theme import LIGHT
 
 _SWATCH, _GAP = 22.0, 12.0
 _LEGEND_ROWS = 3
+_MOST_TICKS = 12
 
 
 def round_values(low: float, high: float, most: float, log: bool = False) -> list[float]:
@@ -65,7 +66,7 @@ class Scale(pg.AxisItem):  # type: ignore[misc]
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         room = 62 if self.orientation == "bottom" else 34
-        return [(1.0, round_values(low, high, size / room, self.in_decades))]
+        return [(1.0, round_values(low, high, min(size / room, _MOST_TICKS), self.in_decades))]
 
     def tickStrings(self, values: list[float], _scale: float, _spacing: float) -> list[str]:
         return tick_texts(values, self.in_decades)
