@@ -21,7 +21,7 @@ from ecogui.solver.system import System
 LANES = 16
 _FIRST_BUDGET, _LARGEST_BUDGET = 30_000, 2_000_000  # steps between two looks at a long run
 _WORTH_A_TRIAL = 200_000  # with fewer steps to go, the stiff solver cannot win back its start
-_RUNS_PER_SHARE = 256  # a thread takes at most this many at a time
+_RUNS_PER_SHARE = 128  # a thread takes at most this many at a time, so that none is left with a long tail
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """One trajectory and many, beside SciPy and heyoka."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 import ecogui
@@ -19,20 +21,25 @@ def heyoka_contenders(starts):
     variables = heyoka.make_vars("R", "C", "P")
     system = list(zip(variables, chain_rates(*variables), strict=True))
     single = heyoka.taylor_adaptive(system, START, tol=TOLERANCE)
-    eight = heyoka.taylor_adaptive_batch(system, starts[:8].T.copy(), tol=TOLERANCE)
+    eights = [heyoka.taylor_adaptive_batch(system, starts[:8].T.copy(), tol=TOLERANCE) for _ in range(2)]
 
     def one():
         single.time, single.state[:] = 0.0, START
         single.propagate_until(END)
         return single.state
 
-    def many():
-        for first in range(0, RUNS, 8):
+    def many(eight=eights[0], firsts=range(0, RUNS, 8)):
+        for first in firsts:
             eight.set_time(0.0)
             eight.state[:] = starts[first : first + 8].T
             eight.propagate_until(END)
 
-    return {"heyoka": one, "heyoka batch": many}
+    def halves():
+        """What a second thread gives another solver shows what the machine allows."""
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(many, eights, (range(0, RUNS, 16), range(8, RUNS, 16))))
+
+    return {"heyoka": one, "heyoka batch": many, "heyoka two": halves}
 
 
 def main():
@@ -60,11 +67,12 @@ def main():
     report("speed over SciPy", times["SciPy"] / times["EcoGUI"], at_least=150)
 
     batches = {"one": batch(RUNS, 1), "two": batch(RUNS, 2), "tenfold": batch(10 * RUNS, 1)}
-    many = side_by_side(batches | {name: peers[name] for name in peers if name != "heyoka"}, rounds=5)
+    many = side_by_side(batches | {name: peers[name] for name in peers if name != "heyoka"}, rounds=9)
     each = many["one"] / RUNS
     if peers:
         report("time over heyoka's", times["EcoGUI"] / times["heyoka"], at_most=2)
         report("batch time over heyoka's batch", many["one"] / many["heyoka batch"], at_most=1)
+        print(f"heyoka's two threads over one: {many['heyoka batch'] / many['heyoka two']:.2f}")
     print(f"batch on one core: {1e6 * each:.0f} µs a run, {times['SciPy'] / each:.0f} times SciPy")
     report("two threads over one", many["one"] / many["two"], at_least=1.7)
     report("ten times the runs", many["tenfold"] / many["one"], at_most=11)

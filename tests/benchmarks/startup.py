@@ -36,8 +36,10 @@ main([])
 
 def paint_times(code):
     with tempfile.TemporaryDirectory() as home:
+        # A warm cache includes Python's bytecode, which pip has already written for the bare window.
+        settings = os.environ | {"ECOGUI_HOME": home, "PYTHONDONTWRITEBYTECODE": ""}
         began = time.time()
-        output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"ECOGUI_HOME": home})
+        output = subprocess.check_output([sys.executable, "-c", code], env=settings)
     times = [float(line) - began for line in output.split()]
     return times[0], times[-1]
 

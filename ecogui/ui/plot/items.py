@@ -26,7 +26,7 @@ def round_values(low: float, high: float, most: float, log: bool = False) -> lis
     if not 0 < high - low < math.inf:
         return []
     most = max(most, 2)
-    if log and high - low < 0.7:
+    if log and high - low < 0.7 and abs(high) < 308:
         return [math.log10(value) for value in round_values(10**low, 10**high, most)]
     if log and 3 * (high - low) <= most:
         decades = range(math.floor(low), math.ceil(high))
