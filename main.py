@@ -4,7 +4,6 @@ python main.py [ARGUMENTS]      the window, or any ecogui command
 python main.py --test [...]     the tests; further arguments go to pytest
 """
 
-import hashlib
 import os
 import subprocess
 import sys
@@ -16,13 +15,13 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
 def install(testing: bool) -> None:
-    """Bring .venv up to date with pyproject.toml. A stamp file records that it is."""
+    """Bring .venv up to date with pyproject.toml. A stamp file lists what it holds."""
     import tomllib
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     wanted = project["dependencies"] + (project["optional-dependencies"]["test"] if testing else [])
-    stamp = VENV / f"installed-{hashlib.sha256(repr(wanted).encode()).hexdigest()[:12]}"
-    if stamp.exists() and PYTHON.exists():
+    stamp = VENV / "installed.txt"
+    if stamp.exists() and PYTHON.exists() and set(wanted) <= set(stamp.read_text("utf-8").splitlines()):
         return
 
     print(f"Installing EcoGUI's libraries into {VENV}. This takes a minute or two, once.", file=sys.stderr)
@@ -32,7 +31,7 @@ def install(testing: bool) -> None:
     for step in steps:
         if subprocess.run(step, stdout=sys.stderr).returncode:
             sys.exit("The installation failed; the reason is above. Run this again once it is mended.")
-    stamp.touch()
+    stamp.write_text("\n".join(wanted), "utf-8")
 
 
 def main() -> int:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QDir, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
+
+from ecogui.model.catalogue import RESOURCES
 
 #: A role such as "ink", a species' index, or a fixed "#rrggbb".
 Colour = str | int
@@ -86,12 +88,11 @@ QTabBar::tab {{ padding: 6px 14px; border: none; border-bottom: 2px solid transp
 QTabBar::tab:selected {{ color: {t.ink}; border-bottom-color: {t.accent}; }}
 QHeaderView::section {{ background: {t.paper}; color: {t.muted}; border: none; padding: 3px 5px;
     border-bottom: 1px solid {t.line}; }}
-QCheckBox::indicator:unchecked {{ width: 11px; height: 11px;
+QCheckBox::indicator {{ width: 12px; height: 12px;
     background: {t.paper}; border: 1px solid {t.muted}; border-radius: 2px; }}
-QCheckBox::indicator:checked {{ width: 7px; height: 7px;
-    background: {t.accent}; border: 3px double {t.accent};
-    border-radius: 2px; }}
-QCheckBox::indicator:disabled {{ border-color: {t.line}; }}
+QCheckBox::indicator:checked {{
+    background: {t.accent}; border-color: {t.accent}; image: url(resources:tick.svg); }}
+QCheckBox::indicator:disabled {{ background: {t.line}; border-color: {t.line}; }}
 QSplitter::handle {{ background: none; }}
 QProgressBar {{ border: none; background: {t.line}; border-radius: 2px; max-height: 5px; }}
 QProgressBar::chunk {{ background: {t.accent}; border-radius: 2px; }}
@@ -130,4 +131,5 @@ def apply(choice: str) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, theme.colour("muted", 0.6))
     app.setPalette(palette)
+    QDir.setSearchPaths("resources", [str(RESOURCES)])
     app.setStyleSheet(_STYLE.format(t=theme))
