@@ -12,6 +12,7 @@ from typing import Any
 
 import flint
 
+from ecogui.analysis import sturm
 from ecogui.solver.cancel import Cancel
 
 Polynomial = Any  # flint.fmpz_mpoly
@@ -20,6 +21,7 @@ Monomial = tuple[int, ...]
 
 _MOST_TERMS = 2000
 _MOST_BITS = 60_000
+_CROWDING_BITS = 400  # with longer coefficients, roots can lie closer together than FLINT can part in time
 _MOST_SOLUTIONS = 120  # complex ones, with multiplicity
 
 # FLINT's precision is global. Raising it costs other users of the library only time.
@@ -126,7 +128,7 @@ def real_points(basis: Sequence[Polynomial], count: int, budget: Budget) -> list
     """Every real solution of a basis with finitely many: each variable's values, then those that fit."""
     points: list[list[Ball]] = [[]]
     for i in range(count):
-        roots = _real_roots(_eliminant(basis, i, budget))
+        roots = _real_roots(_eliminant(basis, i, budget), budget)
         tests = [p for p in basis if p.degrees()[i] and not any(p.degrees()[i + 1 :])]
         candidates, points = itertools.product(points, roots), []
         for point, root in candidates:
@@ -136,9 +138,11 @@ def real_points(basis: Sequence[Polynomial], count: int, budget: Budget) -> list
     return points
 
 
-def _real_roots(polynomial: Any) -> list[Ball]:
+def _real_roots(polynomial: Any, budget: Budget) -> list[Ball]:
     if polynomial.degree() == 1:
         return [flint.arb(flint.fmpq(-polynomial[0], polynomial[1]))]
+    if polynomial.height_bits() > _CROWDING_BITS:
+        return sturm.real_roots(polynomial, budget.check)
     return [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
 
 

@@ -58,6 +58,7 @@ class Batch:
         (count,) = np.broadcast_shapes(states.shape[:1], values.shape[:1], np.shape(time))
         self._starts = _filled(states, count, system.size)
         self._ceiling = _filled(self._options.ceiling, system.size)
+        self._stiff_steps = np.zeros(count, np.int64)  # in the present call of `run_until`
         self.runs = Runs(
             time=_filled(time, count),
             end=_filled(time, count),
@@ -111,13 +112,14 @@ class Batch:
         span = np.abs(runs.end - runs.time)
         runs.step[:] = np.where(runs.step > 0, np.maximum(runs.step, 1e-12 * np.abs(runs.time)), 1e-3 * span)
         budget, steps_before = _FIRST_BUDGET, runs.steps.copy()
+        self._stiff_steps[:] = 0
         while len(queue := np.flatnonzero(runs.status == WAITING)):
             before = runs.time.copy()
             self._advance(queue, rules, keep, budget)
             self._cancel.check()
             for run in queue[runs.status[queue] != ARRIVED]:
                 pace = abs(runs.time[run] - before[run]) / budget
-                if self._may_go_on(run, rules, keep, pace, runs.steps[run] - steps_before[run]):
+                if self._may_go_on(run, rules, keep, pace, runs.steps[run] - steps_before[run], span[run]):
                     runs.status[run] = WAITING
             budget = min(2 * budget, _LARGEST_BUDGET)
 
@@ -157,7 +159,7 @@ class Batch:
         with ThreadPoolExecutor(threads, "ecogui-batch") as pool:
             list(pool.map(work, np.array_split(queue, shares)))
 
-    def _may_go_on(self, run: int, rules: Rules, keep: Records, pace: float, steps: int) -> bool:
+    def _may_go_on(self, run: int, rules: Rules, keep: Records, pace: float, steps: int, span: float) -> bool:
         """Look at a run that stopped short, and help it on if that is possible."""
         from ecogui.solver import stiff
 
@@ -171,8 +173,15 @@ class Batch:
         worth_trying = to_go > min(_WORTH_A_TRIAL, patience) and stiff.looks_stiff(
             self.system, runs, run, pace
         )
-        if worth_trying and stiff.take_over(self.system, runs, run, rules, keep, pace, self._cancel):
-            return bool(runs.status[run] != ARRIVED)
+        if worth_trying:
+            before = self._stiff_steps[run]
+            for taken in stiff.take_over(self.system, runs, run, rules, keep, pace, self._cancel):
+                self._stiff_steps[run] += taken
+                done = 1 - abs(runs.end[run] - runs.time[run]) / span
+                if stiff.is_hopeless(self._stiff_steps[run], done, patience):
+                    return False
+            if self._stiff_steps[run] > before:
+                return bool(runs.status[run] != ARRIVED)
         # The pace of the first steps says little: a fast transient may end.
         return bool(steps + to_go < patience or steps < patience / 100)
 

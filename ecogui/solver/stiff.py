@@ -6,6 +6,7 @@ keeps its relative accuracy at any density.
 
 import threading
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from ecogui.solver.workspace import ROUNDING, TINY
 
 _STRETCH = 1500  # steps between two comparisons with the explicit method
 _COST = 60  # a step here takes about as long as this many compiled ones
+_FAIR_TRIAL = 20_000  # steps: enough to get through a hard transient
 _STABILITY_LIMITED = 2.0  # step times spectral radius; accuracy alone keeps it below this
 _SHARES = np.linspace(0, 1, 5)[1:]
 _one_at_a_time = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in globals
@@ -39,9 +41,8 @@ def looks_stiff(system: System, runs: Runs, run: int, pace: float) -> bool:
 
 def take_over(
     system: System, runs: Runs, run: int, rules: Rules, keep: Records, pace: float, cancel: Cancel
-) -> bool:
-    """Advance the run for as long as LSODA beats steps of length `pace`. Returns whether it ever did."""
-    helped = False
+) -> Iterator[int]:
+    """Advance the run for as long as LSODA beats steps of length `pace`. Yields the steps of each stretch."""
     while runs.status[run] != ARRIVED:
         stretch = _Stretch(system, runs, run, rules, pace)
         with _one_at_a_time, warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -51,8 +52,12 @@ def take_over(
                 break
             stretch.record(pieces, keep, cancel)
             stretch.commit(pieces[-1])
-        helped = True
-    return helped
+        yield len(pieces)
+
+
+def is_hopeless(steps: int, done: float, patience: float) -> bool:
+    """Whether `steps` for the share `done` of the way foretell more work than `patience` compiled steps."""
+    return steps > _FAIR_TRIAL and steps * _COST > done * patience
 
 
 class _Stretch:

@@ -106,6 +106,13 @@ def test_scale_changes_nothing(size, speed):
     assert_table(setup, {(root * unit,): kind for root, kind in roots.items()})
 
 
+@pytest.mark.parametrize(("nudge", "expected"), [(1e-300, [-0.2, 1]), (-1e-300, [1])])
+def test_roots_that_agree_to_150_digits_are_told_from_complex_ones(nudge, expected):
+    rates = {"x": "(1 - x)*(5*x + 1)^2 - e"}
+    found = ecogui.equilibria(setup_of(rates, parameters={"e": nudge}, populations=False))
+    assert found.complete and sorted(point.state[0] for point in found.points) == pytest.approx(expected)
+
+
 def test_borderline_types():
     assert_table(setup_of({"x": "0.4*x*(1 - x/3) - 0.3"}), {(1.5,): "non-hyperbolic"})
     assert_table(setup_of({"x": "y", "y": "-0.09*x - 0.6*y"}, populations=False), {(0, 0): "stable node"})

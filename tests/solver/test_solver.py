@@ -89,6 +89,12 @@ def test_chattering_is_given_up():
     assert run.outcome.ending is Ending.TOO_STIFF
 
 
+def test_millions_of_stiff_cycles_are_given_up():
+    relaxing = setup_of({"x": "y", "y": "1e4*(1 - x^2)*y - x"}, [2, 0], populations=False)
+    run = ecogui.simulate(relaxing, until=1e11)
+    assert run.outcome.ending is Ending.TOO_STIFF
+
+
 def test_extinction_in_finite_time_and_a_pulse_from_zero():
     assert ecogui.simulate(setup_of({"x": "-sqrt(x)"}), until=4, points=5)["x"] == pytest.approx(
         [1, 0.25, 0, 0, 0], abs=1e-9
