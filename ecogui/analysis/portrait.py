@@ -36,6 +36,7 @@ T = TypeVar("T")
 MOST_IN_TIME_PLOT = 6  # trajectories; with more, it shows the selected one alone
 
 _PATIENCE = 3e7  # steps: a few seconds
+_STIFF_ALLOWANCE = 150_000  # steps of the stiff solver: about twenty seconds
 _LIVE_SECONDS, _BACKGROUND_SECONDS = 0.03, 15.0  # for exact equilibria
 _GROWTH_POINTS = 600
 _HINTS = 20  # ends of trajectories from which a search for equilibria starts
@@ -165,16 +166,18 @@ class _Painter:
         result: T = self._memo[name][1]
         return result
 
+    def _options(self, runs: int) -> Options:
+        patience = _PATIENCE / runs**0.5
+        return Options(self._setup.solver.tolerance, patience=patience, stiff_allowance=_STIFF_ALLOWANCE)
+
     def _trace(self, starts: Floats, parameters: Floats, begin: float, length: float, **more: Any) -> Bundle:
-        options = Options(
-            self._setup.solver.tolerance, **{"patience": _PATIENCE / len(starts) ** 0.5, **more}
-        )
+        options = replace(self._options(len(starts)), **more)
         return trace(self._system, starts, parameters, begin, begin + length, options, self._cancel)
 
     def _runs(self) -> Bundle:
         setup, page = self._setup, self._request.page or Page(0.0)
         states = setup.state_array(setup.starts) if page.states is None else page.states
-        options = Options(setup.solver.tolerance, patience=_PATIENCE / len(states) ** 0.5)
+        options = self._options(len(states))
         if page.states is None and page.begin:
             states = run_course(
                 setup, new_batch(setup, states, 0.0, options, self._cancel), 0.0, page.begin

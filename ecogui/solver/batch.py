@@ -31,6 +31,7 @@ class Options:
     ceiling: ArrayLike = 1e300
     threshold: float = 0.0
     patience: float = 5e8  # give up on a run that would take more steps than this
+    stiff_allowance: float = np.inf  # steps of the stiff solver, for all the runs together
     hold_equilibria: bool = True  # a start that is an equilibrium to within rounding stays there
     threads: int = os.cpu_count() or 1
 
@@ -59,6 +60,7 @@ class Batch:
         self._starts = _filled(states, count, system.size)
         self._ceiling = _filled(self._options.ceiling, system.size)
         self._stiff_steps = np.zeros(count, np.int64)  # in the present call of `run_until`
+        self._stiff_left = self._options.stiff_allowance
         self.runs = Runs(
             time=_filled(time, count),
             end=_filled(time, count),
@@ -173,12 +175,13 @@ class Batch:
         worth_trying = to_go > min(_WORTH_A_TRIAL, patience) and stiff.looks_stiff(
             self.system, runs, run, pace
         )
-        if worth_trying:
+        if worth_trying and self._stiff_left > 0:
             before = self._stiff_steps[run]
             for taken in stiff.take_over(self.system, runs, run, rules, keep, pace, self._cancel):
                 self._stiff_steps[run] += taken
+                self._stiff_left -= taken
                 done = 1 - abs(runs.end[run] - runs.time[run]) / span
-                if stiff.is_hopeless(self._stiff_steps[run], done, patience):
+                if self._stiff_left <= 0 or stiff.is_hopeless(self._stiff_steps[run], done, patience):
                     return False
             if self._stiff_steps[run] > before:
                 return bool(runs.status[run] != ARRIVED)

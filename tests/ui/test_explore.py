@@ -1,3 +1,4 @@
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import ecogui
+from ecogui.control import explorer
 from ecogui.ui.plot.figure import Text
 from tests.ui.user import LEFT, PLAIN
 
@@ -163,3 +165,23 @@ def test_the_selected_equilibrium_is_ringed_on_screen_but_not_in_exports(user):
     user.bench.explorer.select(0)
     assert rings(user.explore.phase.layer.moving) == [[40, 0]]  # the prey alone, at K
     assert not rings(user.explore.phase.as_seen().marks)
+
+
+def test_old_results_fade_while_new_ones_take_long(user, monkeypatch):
+    released, portraits = threading.Event(), explorer.portraits
+    monkeypatch.setattr(explorer, "portraits", lambda *args: released.wait(60) and portraits(*args))
+    assert not user.explore.veil.isVisible()
+    user.rows["s"].slider.setValue(700)
+    user.qtbot.waitUntil(user.explore.veil.isVisible, timeout=30_000)
+    released.set()
+    user.wait()
+    assert user.portrait.setup is user.setup and not user.explore.veil.isVisible()
+
+
+def test_a_slider_stretches_to_a_typed_value_and_shrinks_back(user):
+    row = user.rows["K"]
+    usual = row.slider.high
+    user.type(row.field, "5000")
+    assert row.slider.high >= 5000
+    user.type(row.field, "40")
+    assert row.slider.high == usual

@@ -72,7 +72,9 @@ class ValueRow(QWidget):
         if value == self._shown:
             return
         self._shown, slider = value, self.slider
-        if not slider.isSliderDown() and not slider.low <= value <= slider.high:
-            slider.low, slider.high = range_holding((slider.low, slider.high), value)
+        # A range that was stretched for a typed value shrinks back, but never under the user's hand.
+        in_use = slider.isSliderDown() or (slider.hasFocus() and slider.low <= value <= slider.high)
+        if not in_use:
+            slider.low, slider.high = range_holding(self._usual, value)
         slider.display(value)
         self.field.display(value)

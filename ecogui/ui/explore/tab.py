@@ -19,6 +19,7 @@ from ecogui.ui.explore.menus import ExploreMenus
 from ecogui.ui.explore.overlays import compose
 from ecogui.ui.explore.phase_view import PhaseView
 from ecogui.ui.explore.side_panel import SidePanel
+from ecogui.ui.explore.veil import Veil
 from ecogui.ui.explore.verdict_panel import VerdictPanel
 from ecogui.ui.file_dialogs import ask_to_write, save_table
 from ecogui.ui.job_bar import JobBar
@@ -59,7 +60,8 @@ class ExploreTab(Tab):
         right = panel(column((self.side, 1), self.verdict))
         top = split(False, (left, 56), (right, 44))
         bottom = split(False, (self.table, 64), (self.selected, 36))
-        self.setLayout(column(split(True, (top, 74), (bottom, 26))))
+        self.veil = Veil(bench)
+        self.setLayout(self.veil.over(split(True, (top, 74), (bottom, 26))))
         self._overlays: tuple[object, ...] = ()
         self._just_opened = False
         self._time_plot_due = QTimer(self, singleShot=True, interval=8)
