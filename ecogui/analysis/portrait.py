@@ -36,7 +36,7 @@ T = TypeVar("T")
 MOST_IN_TIME_PLOT = 6  # trajectories; with more, it shows the selected one alone
 
 _PATIENCE = 3e7  # steps: a few seconds
-_STIFF_ALLOWANCE = 150_000  # steps of the stiff solver: about twenty seconds
+_STIFF_ALLOWANCE = 100_000  # steps of the stiff solver: about ten seconds
 _LIVE_SECONDS, _BACKGROUND_SECONDS = 0.03, 15.0  # for exact equilibria
 _GROWTH_POINTS = 600
 _HINTS = 20  # ends of trajectories from which a search for equilibria starts
