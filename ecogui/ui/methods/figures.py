@@ -124,7 +124,9 @@ def stage_figure(comparison: Comparison, trial: Trial) -> Figure:
             Lines(arrow, colour, 2.2 if whole else 1.2, arrowheads=-1),
             Dots(arrow[int(whole)], colour, 5),
         ]
-        marks += [] if whole else [Text(arrow[1], f"k{number}", anchor=(float(number % 2), 0.0))]
+        # Labels take turns on the two sides of the arrows, in the corners that an arrow leaves free.
+        left, rising = number % 2, np.prod(np.sign(arrow[1] - arrow[0])) > 0
+        marks += [] if whole else [Text(arrow[1], f"k{number}", anchor=(left, left if rising else 1 - left))]
         seen.append(arrow)
     x, y = (
         Axis.around(title, values)
