@@ -136,9 +136,10 @@ def main() -> int:
         os.chdir(ROOT)
         if subprocess.call([*module, "ecogui.cli.desktop"]):
             return 1
-    command = (
-        [*module, "pytest", "-n", "auto", *sys.argv[2:]] if testing else [*module, "ecogui", *sys.argv[1:]]
-    )
+        workers = (os.cpu_count() or 1) + 1  # the tests of the window often wait
+        command = [*module, "pytest", "-n", str(workers), "--dist", "worksteal", *sys.argv[2:]]
+    else:
+        command = [*module, "ecogui", *sys.argv[1:]]
     if os.name == "nt":
         return subprocess.call(command)
     os.execv(command[0], command)

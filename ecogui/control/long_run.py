@@ -1,5 +1,6 @@
 """What Explore computes in the background: the verdict, its evidence, basins and tipping points."""
 
+from collections import deque
 from collections.abc import Iterator
 
 from PySide6.QtCore import QObject
@@ -25,6 +26,9 @@ _MOST_MARKED_SLIDERS = 24
 _MOST_MARKED_SPECIES = 6
 
 TippingPoints = dict[str, list[Bifurcation]]
+
+#: The ticks of recent setups with their inputs, so that undo or a return to a preset shows them at once.
+_recent_ticks: deque[tuple[object, TippingPoints]] = deque(maxlen=32)
 
 
 class LongRun(QObject):
@@ -120,6 +124,11 @@ class LongRun(QObject):
         return inputs if setup.view.tipping_points and small else None
 
     def _tipping(self, setup: Setup, cancel: Cancel) -> Iterator[TippingPoints]:
+        inputs = setup.trajectory_inputs()
+        if known := [ticks for earlier, ticks in _recent_ticks.copy() if earlier == inputs]:
+            yield known[0]
+            return
+
         found: TippingPoints = {}
         for name in setup.model.leading_parameters[:_MOST_MARKED_SLIDERS]:
             try:
@@ -128,3 +137,4 @@ class LongRun(QObject):
                 continue
             found = found | {name: [point for point in diagram.points if point.tipping]}
             yield found
+        _recent_ticks.append((inputs, found))

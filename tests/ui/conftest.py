@@ -17,6 +17,7 @@ def prepared(qapp):
 def launch(prepared, qtbot, monkeypatch, caplog):
     """Opens real windows, and afterwards checks that none logged an error or left a thread."""
     users = []
+    monkeypatch.setattr("ecogui.control.playback._FRAME_MILLISECONDS", 100)  # spares the processor
 
     def open_window(setup=None):
         users.append(User(qtbot, monkeypatch, setup))

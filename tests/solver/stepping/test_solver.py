@@ -153,7 +153,8 @@ def test_another_thread_can_cancel_a_run():
 
 def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
     def simulate():
-        words = [sys.executable, "-m", "ecogui", "simulate", "competition", "--points", "2"]
+        code = "import ecogui; print(ecogui.simulate(ecogui.load('ricker')).states)"  # the smallest kernel
+        words = [sys.executable, "-c", code]
         return subprocess.check_output(words, env=os.environ | {"ECOGUI_CACHE": str(tmp_path)})
 
     first = simulate()

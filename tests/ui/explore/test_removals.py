@@ -31,7 +31,8 @@ def test_a_species_is_picked_from_the_ranking_and_removed(launch):
 def test_sweep_and_map_average_over_niche_webs(launch):
     setup = default_setup(bioenergetic_model(niche_web(4, 0.25, 1))).changed("niche", webs=2)
     setup = setup.changed("sweep", measure="biomass", points=4, equilibria=False, cycles=False)
-    user = launch(setup.changed("map", colour="persistence"))
+    setup = setup.changed("view", tipping_points=False)
+    user = launch(setup.changed("map", colour="persistence", curves=False))
     sweep = user.tab("Sweep")
     assert sweep.below.figure.legend[0].text == "mean of 2 niche webs"
     assert "Mean of 2 niche webs of 4 species" in user.tab("Map").plot.figure.caption

@@ -1,6 +1,7 @@
 """A hostile machine."""
 
 import errno
+import math
 import os
 import subprocess
 import sys
@@ -51,8 +52,8 @@ def test_a_folder_that_cannot_be_written_gives_a_message_and_keeps_the_work(laun
 
 def test_the_solver_runs_without_a_cache_folder(tmp_path):
     (tmp_path / "file").touch()
-    words = [sys.executable, "-m", "ecogui", "simulate", "allee", "--points", "2"]
-    assert b"20.0,99.99" in subprocess.check_output(
+    words = [sys.executable, "-m", "ecogui", "simulate", "ricker", "--until", "1"]
+    assert f"1.0,{10 * math.exp(1.8 * 0.9):.6f}".encode() in subprocess.check_output(
         words, env=os.environ | {"ECOGUI_CACHE": str(tmp_path / "file")}
     )
 
