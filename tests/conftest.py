@@ -1,3 +1,4 @@
+import functools
 import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -11,12 +12,22 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the slowest checks")
     parser.addoption("--packaging", action="store_true", help="also build and install the package")
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--packaging"):
-        items[:] = [item for item in items if not item.get_closest_marker("packaging")]
+    for marker in ("slow", "packaging"):
+        if not config.getoption(f"--{marker}"):
+            items[:] = [item for item in items if not item.get_closest_marker(marker)]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compile_once():
+    """Many tests use the same models, and compiling is a quarter of their work."""
+    from ecogui.solver.codegen import machine_code
+
+    machine_code.object_code = functools.lru_cache(maxsize=2048)(machine_code.object_code)
 
 
 @pytest.fixture(autouse=True)

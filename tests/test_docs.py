@@ -113,6 +113,7 @@ COMPUTED = {
 
 
 @pytest.mark.parametrize("quantity", COMPUTED)
+@pytest.mark.slow
 def test_the_table_of_results(quantity):
     (row,) = (line for line in PAGES["results.md"].splitlines() if line.startswith(f"| {quantity}"))
     value, _, error = row.split("|")[2].partition("±")

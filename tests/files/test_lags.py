@@ -47,6 +47,7 @@ def test_a_division_that_is_spelled_out_keeps_its_lag(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".py", ".R"])
 @every_model
+@pytest.mark.slow
 def test_an_exported_script_reproduces_the_trajectory(tmp_path, setup, suffix):
     (tmp_path / f"model{suffix}").write_text(WRITERS[suffix][1](setup), "utf-8")
     assert run(tmp_path, *PROGRAMS[suffix], f"model{suffix}")[:, 1:] == pytest.approx(
@@ -55,6 +56,7 @@ def test_an_exported_script_reproduces_the_trajectory(tmp_path, setup, suffix):
 
 
 @every_model
+@pytest.mark.slow
 def test_xppaut_tends_to_the_trajectory_as_its_step_shrinks(tmp_path, setup):
     text, expected = WRITERS[".ode"][1](setup), ecogui.simulate(setup).states
     doubled = re.sub(r"dt=(\S+), njmp=(\d+)", lambda m: f"dt={2 * float(m[1])}, njmp={int(m[2]) // 2}", text)

@@ -213,6 +213,7 @@ PROGRAMS = {
     ],
     ids=["awkward", "two prey", "boom and bust", "sir", "ricker", "harvested map"],
 )
+@pytest.mark.slow
 def test_an_exported_script_reproduces_the_trajectory(tmp_path, setup, suffix):
     (tmp_path / f"model{suffix}").write_text(WRITERS[suffix][1](setup), "utf-8")
     expected = ecogui.simulate(setup)

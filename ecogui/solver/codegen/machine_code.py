@@ -216,14 +216,19 @@ def _machine() -> llvm.TargetMachine:
 _compiler = cache(_machine)
 
 
+def object_code(source: str) -> bytes:
+    module = llvm.parse_assembly(source, llvm.create_context())
+    module.triple, module.data_layout = llvm.get_process_triple(), str(_compiler().target_data)
+    image: bytes = _compiler().emit_object(module)
+    return image
+
+
 class MachineCode:
     """A compiled module. Its addresses are valid for as long as this object lives."""
 
     def __init__(self, source: str) -> None:
-        module = llvm.parse_assembly(source, llvm.create_context())
-        module.triple, module.data_layout = llvm.get_process_triple(), str(_compiler().target_data)
         # A machine that has compiled something holds most of a megabyte, so the engine's own only loads.
-        image = _compiler().emit_object(module)
+        image = object_code(source)
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
         bind_needed(image)
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(image))

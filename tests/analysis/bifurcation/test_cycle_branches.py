@@ -69,6 +69,7 @@ def test_the_folds_within_fitzhugh_nagumos_canards_mirror_each_other():
     assert (first.side, last.side) == (-1, 1)
 
 
+@pytest.mark.slow
 def test_the_hastings_powell_diagram_has_autos_points_and_its_main_cascade_first():
     """From AUTO-07p. The last fold needs its tight tolerances; shooting with SciPy's DOP853 agrees."""
 

@@ -38,6 +38,7 @@ def feasible(setup, names, seconds):
 
 
 @pytest.mark.parametrize("name", [name for name in catalogue.model_names() if name != "pond"])
+@pytest.mark.slow
 def test_equilibria_are_the_same_in_any_units(name, seed=0):
     setup, other, slower, factors = pair(name, seed)
     expected = feasible(setup, setup.model.variables, 30)
@@ -51,6 +52,7 @@ def test_equilibria_are_the_same_in_any_units(name, seed=0):
 
 
 @pytest.mark.parametrize("name", [name for name in catalogue.model_names() if name != "pond"])
+@pytest.mark.slow
 def test_bifurcations_are_the_same_in_any_units(name, seed=0):
     setup, other, *_ = pair(name, seed)
 

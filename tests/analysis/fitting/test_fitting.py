@@ -46,6 +46,7 @@ def test_a_straight_line_has_the_intervals_of_linear_regression():
     )
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100():
     times, random, truth = np.arange(20.0), np.random.default_rng(1), {"r": 0.5, "K": 100, "x": 5}
     setup, exact = (

@@ -30,6 +30,7 @@ def nearby(setup, random):
 
 
 @pytest.mark.parametrize("name", catalogue.model_names())
+@pytest.mark.slow
 def test_every_formula_gives_an_equilibrium_at_other_parameters(name):
     random = np.random.default_rng(0)
     here = nearby(ecogui.load(name), random)

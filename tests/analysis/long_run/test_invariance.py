@@ -12,6 +12,7 @@ from tests.transformations import closed, reordered, rescaled_time, rescaled_var
 
 
 @pytest.mark.parametrize("name", catalogue.model_names())
+@pytest.mark.slow
 def test_a_verdict_changes_only_with_the_transformation(name):
     random, setup = np.random.default_rng(zlib.crc32(name.encode())), ecogui.load(name)
     variables = setup.model.variables

@@ -83,6 +83,7 @@ def test_trouble_ends_in_a_message_and_keeps_what_came_before(text, ending, time
     assert " x " in f" {run.message}" and abs(len(run.times) - 10 * time) <= 1
 
 
+@pytest.mark.slow
 def test_chattering_that_cannot_slide_is_given_up():
     run = ecogui.simulate(setup_of({"x": "0.5 - floor(x)"}, [0.5]), until=1e6)
     assert run.outcome.ending is Ending.TOO_STIFF
@@ -151,6 +152,7 @@ def test_another_thread_can_cancel_a_run():
         batch.run_until(1e8)
 
 
+@pytest.mark.slow
 def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
     def simulate():
         code = "import ecogui; print(ecogui.simulate(ecogui.load('ricker')).states)"  # the smallest kernel

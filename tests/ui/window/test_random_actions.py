@@ -53,6 +53,7 @@ def test_random_actions_leave_no_error_no_stale_picture_and_no_thread(rough_use,
     assert not [kind for kind in kinds() if f"go_home {kind!r}" not in "".join(log)]
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_actions_and_setups_however_slow_the_jobs_are(rough_use, monkeypatch):
     first, run = rough_use(SEEDS[0], 3), Worker._run
 

@@ -50,6 +50,7 @@ def test_a_folder_that_cannot_be_written_gives_a_message_and_keeps_the_work(laun
     assert os.strerror(code) in dialog.problem.text() and user.portrait.setup.parameters["s"] == 2
 
 
+@pytest.mark.slow
 def test_the_solver_runs_without_a_cache_folder(tmp_path):
     (tmp_path / "file").touch()
     words = [sys.executable, "-m", "ecogui", "simulate", "ricker", "--until", "1"]

@@ -174,6 +174,7 @@ raise SystemExit(main(["lotka-volterra"]))
     )
 
 
+@pytest.mark.slow
 def test_ctrl_q_quits_with_status_0_in_the_middle_of_a_computation():
     busy = "window.sidebar.form.duration.slider.moved.emit(3e6)"
     assert (
@@ -181,6 +182,7 @@ def test_ctrl_q_quits_with_status_0_in_the_middle_of_a_computation():
     )
 
 
+@pytest.mark.slow
 def test_it_reopens_where_it_was_killed(launch):
     edit = "window.bench.controller.edit(window.bench.setup.with_values({'a': 1.75}))"
     assert run_app(f"{edit}; QTimer.singleShot(2500, lambda: os._exit(9))").returncode == 9
