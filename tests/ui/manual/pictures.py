@@ -84,6 +84,7 @@ def overview(user):
         user.qtbot.wait(400)
         user.wait()
         user.bench.playback.seek(0.01 + 0.004 * k)
+        user.qtbot.wait(150)  # for the clock, which lags
         frames.append(grab(user).resize((FILM_WIDTH, FILM_WIDTH * 9 // 16), Image.Resampling.LANCZOS))
     palette = palette_of(frames[30])
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
