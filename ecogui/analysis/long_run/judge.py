@@ -25,7 +25,7 @@ _CREEP = 1e-11  # of its size: a one-way change above this is no rounding
 _ESCAPED = 40.0  # e-foldings, after which even a rounding error would have grown into sight
 _MAGNIFIED = (1e3, 1e9, 1e30)  # sizes at which growth without bound must not have turned into decline
 _CANCELLED = 1e-3  # of its terms: a rate that is no more than this has no clear sign
-_DIGITS = 1e9  # times the start, where a difference of two populations begins to lose its digits
+_SWAMPED = 1e-14  # of its terms: a rate that is no more than this will soon be lost in their rounding
 _PHASES = (np.arange(8) * 0.618) % 1  # of a stretch, at which a forced model's rest is checked
 _STEADY = 0.02  # of the range: a peak that moves less between stretches is not a transient's
 _COLLAPSE = 0.01  # of the peak before: a variable that falls below this is not on an attractor
@@ -200,7 +200,8 @@ class Judge:
         runaway = last & (growing & self._far(rows, motion)).any(axis=1)
         one_way = growing & (stretch.turns.filled[..., MAXIMA] == 0)
         if runaway.any():
-            turned_back = one_way & (self._outwards(rows, stretch, one_way).min(axis=0) < -_CANCELLED)
+            outwards = self._outwards(rows, stretch.state, stretch.end, one_way)
+            turned_back = one_way & (outwards.min(axis=0) < -_CANCELLED)
             runaway &= ~turned_back.any(axis=1) | (growing & ~one_way).any(axis=1)
         return np.asarray(runaway | self._out_of_digits(rows, stretch, motion))
 
@@ -209,20 +210,22 @@ class Judge:
 
     def _out_of_digits(self, rows: Integers, stretch: Stretch, motion: _Motion) -> Flags:
         """Mutualists can grow until 1 - x + y rounds to 0. That is no rest: it holds at any size."""
-        starts = self._starts[rows]
-        huge = self._system.self_multiplying & (starts > 0) & (stretch.state > _DIGITS * starts)
-        if not huge.any():
-            return np.zeros(len(rows), bool)
-        cancels = np.all(np.abs(self._outwards(rows, stretch, huge)) < _CANCELLED, axis=0)
-        return np.asarray((huge.sum(axis=1) > 1) & (cancels | ~huge).all(axis=1) & ~motion.moving.any(axis=1))
+        swamped = self._system.self_multiplying & self._far(rows, motion) & (stretch.change > 1)
+        if (swamped.sum(axis=1) > 1).any():
+            terms = self._system.magnitudes(stretch.state, self._parameters[rows], stretch.end)
+            swamped &= stretch.state * stretch.change / stretch.length[:, None] < _SWAMPED * terms
+        if not (several := swamped.sum(axis=1) > 1).any():
+            return np.asarray(several)
+        # Rounding may already have spoilt the state at the end.
+        shares = [self._outwards(rows, at, stretch.end, swamped) for at in (stretch.first, stretch.state)]
+        cancels = ((np.abs(shares) < _CANCELLED) | ~swamped).all(axis=(1, 3))
+        return np.asarray(several & cancels.any(axis=0))
 
-    def _outwards(self, rows: Integers, stretch: Stretch, chosen: Flags) -> Floats:
+    def _outwards(self, rows: Integers, states: Floats, times: Floats, chosen: Flags) -> Floats:
         """Each rate as a share of its terms (magnifications, runs, n), with the chosen ones magnified."""
-        places = [
-            (stretch.state * np.where(chosen, x, 1), self._parameters[rows], stretch.end) for x in _MAGNIFIED
-        ]
+        places = [(states * np.where(chosen, x, 1), self._parameters[rows], times) for x in _MAGNIFIED]
         shares = [self._system.rates(*place) / self._system.magnitudes(*place) for place in places]
-        return np.asarray(np.sign(stretch.state) * shares)
+        return np.asarray(np.sign(states) * shares)
 
     def _is_chaotic(self, rows: Integers, stretch: Stretch, motion: _Motion) -> Flags:
         lasting = np.all(~motion.moving | (motion.size > _COLLAPSE * motion.size_before), axis=1)

@@ -87,7 +87,6 @@ def test_the_phase_of_the_season_changes_nothing(phase):
 @pytest.mark.parametrize(
     ("rates", "start", "fate"),
     [
-        ({"x": "x*(1 - x + y)", "y": "y*(1 - y + x)"}, [0.1, 0.2], "unbounded"),
         ({"x": "x*(1 + 0.5*sin(t) + 0.3*sin(sqrt(2)*t) - x)"}, [1], "quasiperiodic"),
         # A cycle beside a pool that fills far too slowly to be followed, and is bounded.
         ({"x": "x - x*y", "y": "x*y - y", "z": "1e-12*(1000 - z)"}, [1, 2, 1], "undecided"),
@@ -96,6 +95,26 @@ def test_the_phase_of_the_season_changes_nothing(phase):
 )
 def test_what_is_not_rest_or_a_cycle(rates, start, fate):
     assert ecogui.fate(replace(setup_of(rates, start), duration=1e-3), effort=0.2).fate == fate
+
+
+def mutualists(**values):
+    text = "dx/dt = x*(r - x/K + a*y/K)\ndy/dt = y*(s - y/K + b*x/K)"
+    return ecogui.from_equations(text, values={"x": 0.1, "y": 0.2} | values)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{}, {"s": 2}, {"a": 2, "b": 0.5}, {"x": 1e-6}, {"r": 50, "s": 20, "K": 1e6, "x": 100, "y": 7}],
+)
+def test_mutualists_on_the_edge_of_runaway_grow_without_bound(values):
+    """With ab = 1, b ln x + ln y rises at the constant rate br + s."""
+    assert ecogui.fate(mutualists(**values)).fate == "unbounded"
+
+
+@pytest.mark.parametrize(("a", "K", "start"), [(0.9999, 1, 1e-6), (0.9999, 1e8, 1), (1 - 1e-9, 1, 0.1)])
+def test_mutualists_just_short_of_runaway_settle_however_far_from_their_start(a, K, start):
+    verdict = ecogui.fate(mutualists(a=a, b=a, K=K, x=start, y=2 * start))
+    assert verdict.fate == "equilibrium" and verdict.state == pytest.approx([K / (1 - a)] * 2, rel=1e-5)
 
 
 def test_a_sweep_of_a_plane_has_no_doublings():
