@@ -39,7 +39,7 @@ def main():
     report("longest hold meanwhile in ms", 1e3 * max(holds), at_most=50)
 
     species = tuple(WebSpecies(f"s{i}", (i - 8, i - 7) if i >= 8 else ()) for i in range(20))
-    stage.open(default_setup(web_model(Web(species), "Twenty")))
+    stage.open(default_setup(web_model(Web(species), "Twenty")).with_view(panel="phase"))
     bench.playback.play(False)
     compare(stage, "animating 20 species", painted(stage, lambda i: bench.playback.seek(i / 500)))
     stage.window.close()

@@ -112,18 +112,19 @@ def compare(stage, name, frame, reference=Bare):
 
 
 def painted(stage, change):
-    """A frame: make the change, and wait until phase space has been painted for the resulting setup."""
+    """A frame: make the change, and wait until the first panel has been painted for the resulting setup."""
     view, bench, seen = stage.window.explore.phase, stage.bench, []
 
     def frame(index):
         def paint(*args):
             type(view.layer).paint(view.layer, *args)
-            seen.append(view.phase.setup)
+            seen.append(view.phase.setup if view.phase else bench.explorer.portrait.setup)
 
         view.layer.paint = paint
         seen.clear()
         change(index)
         stage.until(lambda: seen and seen[-1] is bench.setup)
+        del view.layer.paint
 
     return frame
 

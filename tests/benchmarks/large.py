@@ -56,6 +56,7 @@ def first_run(path):
 
 
 def first_picture(path):
+    """That of the populations over time. The web follows."""
     next(portraits(Request(ecogui.load(path)), None, NEVER))
 
 
