@@ -12,7 +12,7 @@ from ecogui.analysis.fitting.observations import observations
 from ecogui.analysis.orbits.finding import find_orbits
 from ecogui.analysis.phase_space import framing
 from ecogui.analysis.phase_space.layers import with_layers
-from ecogui.analysis.phase_space.living_web import living_web, shows_web
+from ecogui.analysis.phase_space.living_web import is_slow_to_read, living_web, shows_web
 from ecogui.analysis.phase_space.memo import Memo
 from ecogui.analysis.phase_space.portrait import MOST_IN_TIME_PLOT, Page, Portrait, Request
 from ecogui.analysis.stages.projection import projection
@@ -42,9 +42,14 @@ _BEFORE_FAILURE = 0.98  # of its time: the part of a run that blew up which the 
 def portraits(
     request: Request, previous: Portrait | None, cancel: Cancel, call: Caller = lambda f, *args: f(*args)
 ) -> Iterator[Portrait]:
-    """A portrait at once. If exact equilibria take longer than a frame, `call` gets them for a second."""
+    """A portrait at once. A large web follows, as do exact equilibria that take longer than a frame.
+
+    `call` gets the latter.
+    """
     first = _portrait(request, previous, cancel)
     yield first
+    if first.web is None and shows_web(request.setup):
+        yield (first := replace(first, web=living_web(request.setup, first.runs, cancel)))
     if first.equilibria.hurried:
         setup, memo = request.setup, Memo(first.memo)
         problem = (
@@ -92,7 +97,7 @@ def _portrait(request: Request, previous: Portrait | None, cancel: Cancel) -> Po
         portrait = replace(portrait, paired=pairs)
     if is_projection(setup.model):
         portrait = replace(portrait, stages=projection(setup))
-    if shows_web(setup):
+    if shows_web(setup) and ((previous and previous.web) or not is_slow_to_read(setup.model)):
         portrait = replace(portrait, web=living_web(setup, runs, cancel))
     return with_layers(portrait, cancel)
 

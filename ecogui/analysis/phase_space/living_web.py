@@ -9,7 +9,7 @@ import numpy as np
 from ecogui.analysis.structure.links import Link, effects_of, read_links
 from ecogui.analysis.trajectories.drawing import Trajectories
 from ecogui.model.bioenergetic import link_flows
-from ecogui.model.equations import equations_of
+from ecogui.model.equations import MOST_ANALYSED, equations_of
 from ecogui.model.linear import is_projection
 from ecogui.model.model import Model, Web
 from ecogui.model.setup import Setup
@@ -51,6 +51,11 @@ def shows_web(setup: Setup) -> bool:
     if setup.view.panel == "web":
         return has_web(setup.model)
     return setup.view.panel != "phase" and web_comes_first(setup.model)
+
+
+def is_slow_to_read(model: Model) -> bool:
+    """Finding the links among a hundred competitors takes three times as long as their first run."""
+    return len(model.variables) > MOST_ANALYSED and not (model.web and model.web.kind == "bioenergetic")
 
 
 @np.errstate(all="ignore")

@@ -11,8 +11,10 @@ from ecogui.model.model import Model
 from ecogui.model.setup import Setup
 from ecogui.ui.explore.stage_figures import life_cycle_figure
 from ecogui.ui.explore.web_figure import WebFigure
-from ecogui.ui.plot.figure import Figure
+from ecogui.ui.plot.figure import Figure, message_figure
 from ecogui.ui.widgets.controls import Choice
+
+_READING = "Reading who acts on whom…"
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,9 @@ PICTURES = {
     "web": Picture(
         "Web",
         has_web,
-        lambda portrait: WebFigure(portrait, portrait.web).figure() if portrait.web else None,
+        lambda portrait: (
+            WebFigure(portrait, portrait.web).figure() if portrait.web else message_figure(_READING)
+        ),
         web_comes_first,
     ),
 }

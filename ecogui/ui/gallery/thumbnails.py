@@ -8,6 +8,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage, QPainter
 
 from ecogui.analysis.phase_space.gathering import portraits
+from ecogui.analysis.phase_space.living_web import shows_web
 from ecogui.analysis.phase_space.portrait import Request
 from ecogui.model.setup import Setup
 from ecogui.solver.cancel import Cancel
@@ -24,7 +25,9 @@ _SCENE_SHARE = 0.86  # of a box's view; the rest is the room of its labels
 
 def thumbnail(setup: Setup, size: QSize, pixel_ratio: float, theme: Theme, cancel: Cancel) -> QImage:
     """What Explore would draw, without axes and words."""
-    portrait = next(portraits(Request(setup), None, cancel))
+    portrait = next(
+        each for each in portraits(Request(setup), None, cancel) if each.web or not shows_web(setup)
+    )
     figure = picture_figure(portrait) or phase_figure(portrait, setup).figure()
     image = QImage(size * pixel_ratio, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(pixel_ratio)
