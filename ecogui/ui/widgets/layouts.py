@@ -70,13 +70,22 @@ def split(vertical: bool, *parts: tuple[QWidget, int]) -> QSplitter:
     return splitter
 
 
+def _parts_of(layout: QLayout) -> list[QWidget | QLayout]:
+    """Never ask `itemAt`: PySide6 keeps the item's wrapper after Qt has deleted the item. It then takes that
+    wrapper for the next object at the same address, and the program crashes when that object is deleted.
+    """
+    owner = layout.parentWidget()
+    near = [*layout.children(), *(owner.children() if owner else ())]
+    places = {layout.indexOf(part): part for part in near if isinstance(part, QWidget | QLayout)}
+    return [places[index] for index in range(layout.count()) if index in places]
+
+
 def widgets_in(layout: QLayout) -> list[QWidget]:
-    items = filter(None, map(layout.itemAt, range(layout.count())))
-    return [widget for item in items if (widget := item.widget()) is not None]
+    return [part for part in _parts_of(layout) if isinstance(part, QWidget)]
 
 
-def empty(layout: QLayout, keep: int = 0) -> None:
-    while (item := layout.takeAt(keep)) is not None:
+def empty(layout: QLayout) -> None:
+    while (item := layout.takeAt(0)) is not None:
         if (widget := item.widget()) is not None:
             widget.hide()
             widget.deleteLater()
@@ -87,8 +96,8 @@ def chain_focus(root: QWidget) -> None:
 
     def controls(part: QWidget | QLayout | None) -> Iterator[QWidget]:
         if isinstance(part, QLayout):
-            for item in filter(None, map(part.itemAt, range(part.count()))):
-                yield from controls(item.widget() or item.layout())
+            for inner in _parts_of(part):
+                yield from controls(inner)
         elif isinstance(part, QSplitter):
             for index in range(part.count()):
                 yield from controls(part.widget(index))
