@@ -110,6 +110,8 @@ class Layer(QGraphicsWidget):
 
     @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
+        if self.size().toSize().isEmpty():  # the legend and the axes have taken all the room
+            return
         viewport = self._viewport()
         painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
         painter.setFont(self.font())
