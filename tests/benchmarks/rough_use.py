@@ -19,9 +19,12 @@ def main(seconds=300.0, seed=1):
     schedule, stage, peak, began = Schedule(setattr), Stage(), 0.0, time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
         monkey = Monkey(stage.window, schedule, int(seed), Path(folder))
-        while time.monotonic() - began < seconds:
-            monkey.run(1, ACTIONS)
-            peak = max(peak, megabytes())
+        try:
+            while time.monotonic() - began < seconds:
+                monkey.run(1, ACTIONS)
+                peak = max(peak, megabytes())
+        finally:
+            sys.excepthook = sys.__excepthook__  # the monkey's would swallow a failure
         monkey.go_home("flow")
         schedule.release()
         stage.open(catalogue.built_in_presets(catalogue.FIRST_MODEL)[0])

@@ -186,8 +186,7 @@ class Monkey(logging.Handler):
         built_in = [
             RESOURCES / name for name in ("simulated-counts.csv", "simulated-cultures.csv", "icon.svg")
         ]
-        while self.window.bench.file_queue.busy:  # or the choice would depend on what is written by now
-            self.schedule.deliver(self.window.bench.file_queue)
+        self.read()  # or the choice would depend on what is written by now
         path = self.random.choice([*built_in, self.folder / "none.toml", *sorted(self.folder.iterdir())])
         self._note(path.name)
         return str(path), ""
@@ -203,6 +202,11 @@ class Monkey(logging.Handler):
             self.window.presentation.toggle_panel(name)
         self.window.tabs.show_tab("Explore")
         self.controller.open(kinds()[self._note(kind)])
+
+    def read(self):
+        """Until every file is read or written."""
+        while self.window.bench.file_queue.busy:
+            self.schedule.deliver(self.window.bench.file_queue)
 
     def finish(self):
         self.until(lambda: not self.window.bench.busy, "the end of all jobs")

@@ -167,7 +167,7 @@ ERRANDS = [
     (None, "menu View/Methods; glimpse"),
     (None, "menu View/Fit; copy long; press Paste"),
     (None, "menu View/Fit; press Three cultures"),
-    (None, "menu View/Fit; press Try the sample; press Fit; finish; choose Profile; press Accept"),
+    (None, "menu View/Fit; press Try the sample; read; press Fit; finish; choose Profile; press Accept"),
     (None, "menu Preset/Save"),
     (None, "menu Help/Guide"),
 ]
