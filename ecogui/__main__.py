@@ -1,5 +1,6 @@
 """The `ecogui` command: a named command answers in the terminal, and anything else opens the window."""
 
+import gc
 import os
 import sys
 from argparse import Namespace
@@ -50,6 +51,7 @@ def main(argv: list[str] | None = None) -> int:
             print(problem, file=sys.stderr)
             return 1
 
+        gc.disable()  # imports leave no garbage, and the window collects its own
         from ecogui.ui.window.application import run_window
 
         return run_window(setup)

@@ -4,7 +4,6 @@ import os
 import platform
 import sys
 from importlib import import_module
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from ecogui.files.disk import data_folder, error_log
@@ -42,6 +41,8 @@ def facts() -> dict[str, str]:
 
 
 def _version(library: str) -> str:
+    from importlib.metadata import PackageNotFoundError, version  # slow to import
+
     try:
         return version(library)
     except PackageNotFoundError:  # a self-contained application keeps no such records

@@ -107,7 +107,7 @@ def robustness(setup: Setup, cancel: Cancel) -> Iterator[Robustness]:
         yield Robustness(community, tuple(orders), back, declining, failed, float(done))
 
 
-def _next(order: int, left: Flags, linked: Flags, random: np.random.Generator) -> int:
+def _next(order: int, left: Flags, linked: Flags, random: "np.random.Generator") -> int:
     """Links are counted among those that are left. Of equals, the first in the model goes."""
     candidates = np.flatnonzero(left)
     if order >= 2:
