@@ -21,7 +21,9 @@ from ecogui.model.expression import (
 
 _SLOPES: dict[str, Callable[[Expr], Expr]] = {
     "exp": lambda u: node("exp", u),
+    "expm1": lambda u: node("exp", u),
     "log": lambda u: ONE / u,
+    "log1p": lambda u: ONE / (ONE + u),
     "log10": lambda u: ONE / (u * number(math.log(10))),
     "sqrt": lambda u: ONE / (TWO * node("sqrt", u)),
     "abs": lambda u: node("sign", u),

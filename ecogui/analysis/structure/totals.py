@@ -21,8 +21,10 @@ from ecogui.solver.system import System
 
 _ROUNDING = 1e-13  # of a rate's terms: a leak smaller than this is not seen
 _NEGLIGIBLE = 1e-9  # of the largest weight
+_DISTINCT = 1e-3  # of their weights, by which two totals differ
 _ON_PLANE = 1e-9  # of the total: shares typed to nine digits add to 1
 _DECADES = 4  # either way of a variable's size, over which states are scattered
+_SIZES = (1e-40, 1e40)  # beyond these, products of a few variables would leave the floating-point range
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +68,11 @@ def _find(system: System, values: tuple[float, ...], state: tuple[float, ...]) -
     parameters, start = np.array(values), np.array(state)
     if not 1 < system.size <= MOST_ANALYSED:
         return Totals(np.empty((0, system.size)), np.empty(0), 0)
-    sizes = np.where(start != 0, np.abs(start), np.abs(start).max() or 1.0)
+    sizes = np.where(start != 0, np.abs(start), np.abs(start).max() or 1.0).clip(*_SIZES)
     conserved = _conserved(system, parameters, sizes)
     rows = list(conserved)
     for weights in _candidate_planes(system, parameters, start, sizes):
-        scaled = np.array([*rows, weights]) * sizes
-        is_new = np.linalg.matrix_rank(scaled / np.abs(scaled).max(axis=1)[:, None], _NEGLIGIBLE) > len(rows)
-        if is_new and _binds(system, parameters, weights, weights @ start):
+        if _is_new(weights, rows) and _binds(system, parameters, weights, weights @ start):
             rows.append(weights)
     weights = np.reshape(rows, (-1, system.size))
     return Totals(weights, weights @ start, len(conserved))
@@ -86,10 +86,14 @@ def _scatter(size: int) -> tuple[Floats, Floats]:
 
 
 def _conserved(system: System, parameters: Floats, sizes: Floats) -> Floats:
+    """Each variable also takes the sizes of the others: a leak from a mere trace shows only there."""
     shares, times = _scatter(system.size)
-    states = sizes * 10 ** (_DECADES * shares * np.linspace(0.1, 1, len(shares))[:, None])
-    states *= np.where(system.positive | (shares[::-1] > -0.5), 1, -1)
-    return _null_combinations(*_changes(system, states, parameters, times))
+    own = sizes * 10 ** (_DECADES * shares * np.linspace(0.1, 1, len(shares))[:, None])
+    least, most = np.log10(sizes.min()) - _DECADES, np.log10(sizes.max()) + _DECADES
+    mixed = 10 ** np.interp(np.roll(shares, 1, axis=0), (-1, 1), (least, most))
+    signs = np.where(system.positive | (shares[::-1] > -0.5), 1, -1)
+    states = np.concatenate([own * signs, mixed * signs])
+    return _null_combinations(*_changes(system, states, parameters, np.tile(times, 2)))
 
 
 def _changes(system: System, states: Floats, parameters: Floats, times: Floats) -> tuple[Floats, Floats]:
@@ -113,15 +117,30 @@ def _null_combinations(rates: Floats, terms: Floats) -> Floats:
     if np.count_nonzero(usable) <= rates.shape[1]:
         return np.empty((0, rates.shape[1]))
     rates, terms = rates[usable], terms[usable]
-    units = np.sort(terms, axis=0)[len(terms) // 2]
+    ranked = np.sort(terms, axis=0)
+    # In units of its usual terms, the weight of a variable that starts as a trace is too small to be seen.
+    return max((_in_units(rates, terms, ranked[k]) for k in (len(terms) // 2, -1)), key=len)
+
+
+def _in_units(rates: Floats, terms: Floats, units: Floats) -> Floats:
     units = np.where(units > 0, units, np.where(terms.any(axis=0), terms.max(axis=0), 1.0))
     scaled = rates / units / (terms / units).max(axis=1, keepdims=True, initial=1e-300)
     _, values, vectors = np.linalg.svd(scaled, full_matrices=False)
     rows = _plainest(vectors[values < _ROUNDING * np.sqrt(len(scaled))]) / units
-    rows = np.array([[float(f"{x:.11g}") for x in row / row[row != 0][0]] for row in rows])
+    rows = np.array([[float(f"{x:.11g}") for x in _refined(row, rates, terms)] for row in rows])
     rows = rows.reshape(-1, rates.shape[1])
+    rows = rows[(np.abs(rows) < _SIZES[1] ** 4).all(axis=1)]
     # A leak from a variable with small terms hides behind the others', so each total is checked by itself.
     return np.asarray(rows[np.all(np.abs(rates @ rows.T) <= 1e-10 * terms @ np.abs(rows).T, axis=0)])
+
+
+def _refined(row: Floats, rates: Floats, terms: Floats) -> Floats:
+    """With a first weight of 1, and the digits that a slow variable's weight loses beside fast ones."""
+    first, *others = np.flatnonzero(row) if row.any() else [0]
+    row = row / row[first]
+    parts = np.nan_to_num(rates * row / (terms @ np.abs(row))[:, None], posinf=0, neginf=0)
+    row[others] *= 1 - np.linalg.lstsq(parts[:, others], parts.sum(axis=1), _NEGLIGIBLE)[0]
+    return np.asarray(row)
 
 
 def _plainest(rows: Floats) -> Floats:
@@ -156,14 +175,20 @@ def _candidate_planes(system: System, parameters: Floats, start: Floats, sizes: 
         )
         _, values, vectors = np.linalg.svd(moves / np.abs(moves).max(initial=1e-300), full_matrices=False)
         rank = int(np.count_nonzero(values > _NEGLIGIBLE))
-        if rank <= reached or rank == system.size:
+        if rank == system.size:
+            return []
+        if rank <= reached:
             break
         states, reached = start + sizes * (shares[:, :rank] @ vectors[:rank]) / (2 * np.sqrt(rank)), rank
-    found = list(_null_combinations(rates, terms)) if rank < system.size else []
-    plain = [np.ones(system.size)] if rank < system.size else []
-    return [
-        row for row in (*found, *plain) if row.min() >= 0 and np.count_nonzero(row) > 1 and row @ start > 0
-    ]
+    found = (*_null_combinations(rates, terms), np.ones(system.size))
+    return [row for row in found if row.min() >= 0 and np.count_nonzero(row) > 1 and row @ start > 0]
+
+
+def _is_new(weights: Floats, known: list[Floats]) -> bool:
+    """Whether it is more than a rough copy of a combination of the known totals, in any units."""
+    rows = np.array([*known, weights])
+    rows /= np.abs(rows).max(axis=0, initial=1e-300)
+    return bool(np.linalg.matrix_rank(rows / np.abs(rows).max(axis=1)[:, None], _DISTINCT) > len(known))
 
 
 def _binds(system: System, parameters: Floats, weights: Floats, level: float) -> bool:
@@ -171,7 +196,8 @@ def _binds(system: System, parameters: Floats, weights: Floats, level: float) ->
     states = 10**shares / np.where(weights > 0, weights, 1.0)
     states *= np.where(weights > 0, level / (states @ weights)[:, None], 1.0)
     rates, terms = _changes(system, states, parameters, times)
-    if not np.all(np.abs(rates @ weights) <= _ON_PLANE / 100 * (terms @ weights)):
+    allowed = _ON_PLANE / 100 * (terms @ weights)
+    if not np.all(np.isfinite(allowed) & (np.abs(rates @ weights) <= allowed)):
         return False
     if system.self_multiplying[weights > 0].all():  # shares, which have no meaning off their plane
         return True
