@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+import ecogui
 from ecogui.analysis.long_run.verdict import judge
 from ecogui.analysis.phase_space.gathering import portraits
 from ecogui.analysis.phase_space.portrait import Page, Request
@@ -87,3 +88,14 @@ def test_the_report_describes_only_the_methods_of_its_sections():
     words = methods("verdict")
     assert "held at its start" in words
     assert not any(word in words for word in ("shooting", "implicit", "continuation", "Jacobian"))
+
+
+def test_an_equilibrium_whose_roots_are_undecided_is_listed_and_drawn(launch):
+    user = launch(setup_of({"x": "0.4*x(t - 1e4) - 0.7*x(t - 1) - x"}, [1.0], populations=False))
+    user.wait(lambda: user.explore.table.view.rows)
+    assert "undecided" in user.explore.table.view.rows[0].cells
+
+
+def test_a_run_that_fails_in_a_gap_is_drawn_up_to_there():
+    portrait = portrait_of(ecogui.load("lagged-logistic", values={"r": 1e150}))
+    assert portrait.runs.failures and np.isfinite(portrait.drawn("phase").run(0)[1][0]).all()

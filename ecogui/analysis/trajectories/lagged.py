@@ -37,8 +37,8 @@ def _rows(replay: Replay, run: int, own: Floats, states: Floats, cancel: Cancel)
     times = np.unique([corners, corners + replay.lengths(run)[0]])
     gaps = np.flatnonzero(np.isnan(states[:, 0]))
     kept = (own[0] <= times) & (times <= own[-1])
-    for gap in gaps:
-        kept &= (times <= own[gap - 1]) | (times == own[gap]) | (times >= own[gap + 1])
+    for gap, resumed in zip(gaps, np.append(own, np.inf)[gaps + 1], strict=True):
+        kept &= (times <= own[gap - 1]) | (times == own[gap]) | (times >= resumed)
     rows = np.column_stack([times[kept], replay.states(run, times[kept], cancel)])
     rows[0, 2:] = states[0]  # before any disturbance at that very time
     rows = rows[np.isfinite(rows).all(axis=1) | (rows[:, 0] == own[0])]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ecogui.analysis.equilibria.results import Equilibrium
+from ecogui.analysis.equilibria.stability import UNDECIDED
 from ecogui.model.model import Model
 from ecogui.ui.plot.figure import Fill, Key, Shape
 
@@ -12,6 +13,7 @@ _LOOKS: dict[str, tuple[Shape, Fill]] = {
     "unstable": ("circle", "open"),
     "saddle": ("diamond", "half"),
     "non-hyperbolic": ("square", "open"),
+    UNDECIDED: ("square", "half"),
 }
 
 
