@@ -132,7 +132,9 @@ class Presentation(QObject):
         panels = {"Left column": self._sidebar, **self._tabs.current.panels}
         hidden = {widget for name, widget in panels.items() if not self._on_show(name)}
         if self.filling is not None:
-            hidden |= _panels_around(self.filling, self._tabs.current)
+            around = _panels_around(self.filling, self._tabs.current)
+            # What the tab itself keeps out of sight must not come back with the rest.
+            hidden |= {each for each in around if each in self._hidden or not each.isHidden()}
         for widget in hidden ^ self._hidden:
             widget.setVisible(widget not in hidden)
         self._hidden = hidden

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAccessible, QAction, QContextMenuEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from ecogui.ui import theme
 
@@ -87,3 +87,17 @@ def test_a_table_is_as_tall_as_its_rows_and_a_screen_reader_gets_its_cells(user,
     table.select(0)
     QTest.keyClick(table.spoken, Qt.Key.Key_Down)
     assert user.bench.explorer.selected == 1
+
+
+def test_what_a_tab_keeps_hidden_stays_hidden_after_a_plot_has_filled_the_window(user):
+    def on_show():
+        return {widget for widget in tab.findChildren(QWidget) if widget.isVisible()}
+
+    tab = user.tab("Fit")
+    user.press(tab.sample)
+    user.wait(tab.phase.isVisible)
+    before = on_show()
+    tab.phase.fill_window()
+    assert not tab.free.isVisible()
+    user.window.presentation.step_back()
+    assert on_show() == before
