@@ -195,6 +195,7 @@ class Monkey(logging.Handler):
         return str(self.folder / "saved"), self._any(filters.split(";;"))
 
     def go_home(self, kind):
+        self.read()  # or a file that was asked for would replace the setup
         self.dismiss()
         for _ in range(2):
             self.window.presentation.step_back()
