@@ -92,8 +92,7 @@ def _conserved(system: System, parameters: Floats, sizes: Floats) -> Floats:
     least, most = np.log10(sizes.min()) - _DECADES, np.log10(sizes.max()) + _DECADES
     mixed = 10 ** np.interp(np.roll(shares, 1, axis=0), (-1, 1), (least, most))
     signs = np.where(system.positive | (shares[::-1] > -0.5), 1, -1)
-    states = np.concatenate([own * signs, mixed * signs])
-    return _null_combinations(*_changes(system, states, parameters, np.tile(times, 2)))
+    return _null_combinations(*(_changes(system, each * signs, parameters, times) for each in (own, mixed)))
 
 
 def _changes(system: System, states: Floats, parameters: Floats, times: Floats) -> tuple[Floats, Floats]:
@@ -111,15 +110,21 @@ def _changes(system: System, states: Floats, parameters: Floats, times: Floats) 
     return rates, terms
 
 
-def _null_combinations(rates: Floats, terms: Floats) -> Floats:
-    """The weights (k, n) under which the rates (samples, n) add to 0."""
+def _null_combinations(*samples: tuple[Floats, Floats]) -> Floats:
+    """The weights (k, n) under which the rates add to 0, in all sets of rates (k, n) and their terms."""
+    rates, terms = (np.concatenate(parts) for parts in zip(*samples, strict=True))
     usable = np.isfinite(rates + terms).all(axis=1)
     if np.count_nonzero(usable) <= rates.shape[1]:
         return np.empty((0, rates.shape[1]))
     rates, terms = rates[usable], terms[usable]
-    ranked = np.sort(terms, axis=0)
-    # In units of its usual terms, the weight of a variable that starts as a trace is too small to be seen.
-    return max((_in_units(rates, terms, ranked[k]) for k in (len(terms) // 2, -1)), key=len)
+    # In the wrong units a weight is too small to be seen, as is that of a trace in those of its usual terms.
+    usual = terms[: max(np.count_nonzero(usable[: len(samples[0][0])]), 1)]
+    units = (
+        np.sort(usual, axis=0)[len(usual) // 2],
+        np.sort(terms, axis=0)[len(terms) // 2],
+        terms.max(axis=0),
+    )
+    return max((_in_units(rates, terms, each) for each in units), key=len)
 
 
 def _in_units(rates: Floats, terms: Floats, units: Floats) -> Floats:
@@ -180,7 +185,7 @@ def _candidate_planes(system: System, parameters: Floats, start: Floats, sizes: 
         if rank <= reached:
             break
         states, reached = start + sizes * (shares[:, :rank] @ vectors[:rank]) / (2 * np.sqrt(rank)), rank
-    found = (*_null_combinations(rates, terms), np.ones(system.size))
+    found = (*_null_combinations((rates, terms)), np.ones(system.size))
     return [row for row in found if row.min() >= 0 and np.count_nonzero(row) > 1 and row @ start > 0]
 
 
