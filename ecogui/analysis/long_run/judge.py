@@ -24,6 +24,8 @@ _QUIET = 1e-7  # of its peak: what the solver's error leaves of a signed variabl
 _CREEP = 1e-11  # of its size: a one-way change above this is no rounding
 _ESCAPED = 40.0  # e-foldings, after which even a rounding error would have grown into sight
 _MAGNIFIED = (1e3, 1e9, 1e30)  # sizes at which growth without bound must not have turned into decline
+_FROM_A_TRACE = tuple(10.0**power for power in range(60, 301, 30))  # further ones, for a tiny start
+_FELT = 0.1  # of another variable's terms: the change in them that a grower must make by doubling
 _CANCELLED = 1e-3  # of its terms: a rate that is no more than this has no clear sign
 _SWAMPED = 1e-14  # of its terms: a rate that is no more than this will soon be lost in their rounding
 _PHASES = (np.arange(8) * 0.618) % 1  # of a stretch, at which a forced model's rest is checked
@@ -200,10 +202,22 @@ class Judge:
         runaway = last & (growing & self._far(rows, motion)).any(axis=1)
         one_way = growing & (stretch.turns.filled[..., MAXIMA] == 0)
         if runaway.any():
-            outwards = self._outwards(rows, stretch.state, stretch.end, one_way)
-            turned_back = one_way & (outwards.min(axis=0) < -_CANCELLED)
+            outwards = self._outwards(rows, stretch.state, stretch.end, one_way, _MAGNIFIED + _FROM_A_TRACE)
+            turned_back = one_way & (outwards < -_CANCELLED).any(axis=0)
             runaway &= ~turned_back.any(axis=1) | (growing & ~one_way).any(axis=1)
+            runaway &= ~self._is_yet_to_be_felt(rows, stretch, motion, growing)
         return np.asarray(runaway | self._out_of_digits(rows, stretch, motion))
+
+    def _is_yet_to_be_felt(self, rows: Integers, stretch: Stretch, motion: _Motion, growing: Flags) -> Flags:
+        """An invader grows freely while it is rare. What it will do to the others may well stop it."""
+        time, parameters = stretch.end - stretch.length, self._parameters[rows]
+        states = np.where(growing, np.copysign(motion.size_before, stretch.first), stretch.first)
+        terms, *others = (
+            self._system.magnitudes(states * np.where(growing, x, 1), parameters, time)
+            for x in (1.0, 2.0, *_MAGNIFIED, *_FROM_A_TRACE)
+        )
+        felt = np.abs(others - terms) > _FELT * terms
+        return np.asarray((~growing & ~felt[0] & felt.any(axis=0)).any(axis=1))
 
     def _far(self, rows: Integers, motion: _Motion) -> Flags:
         return np.asarray(motion.size > _RUNAWAY * np.abs(self._starts[rows]))
@@ -217,13 +231,16 @@ class Judge:
         if not (several := swamped.sum(axis=1) > 1).any():
             return np.asarray(several)
         # Rounding may already have spoilt the state at the end.
-        shares = [self._outwards(rows, at, stretch.end, swamped) for at in (stretch.first, stretch.state)]
+        ends = (stretch.first, stretch.state)
+        shares = [self._outwards(rows, at, stretch.end, swamped, _MAGNIFIED) for at in ends]
         cancels = ((np.abs(shares) < _CANCELLED) | ~swamped).all(axis=(1, 3))
         return np.asarray(several & cancels.any(axis=0))
 
-    def _outwards(self, rows: Integers, states: Floats, times: Floats, chosen: Flags) -> Floats:
-        """Each rate as a share of its terms (magnifications, runs, n), with the chosen ones magnified."""
-        places = [(states * np.where(chosen, x, 1), self._parameters[rows], times) for x in _MAGNIFIED]
+    def _outwards(
+        self, rows: Integers, states: Floats, times: Floats, chosen: Flags, factors: tuple[float, ...]
+    ) -> Floats:
+        """Each rate as a share of its terms (factors, runs, n), with the chosen ones magnified."""
+        places = [(states * np.where(chosen, x, 1), self._parameters[rows], times) for x in factors]
         shares = [self._system.rates(*place) / self._system.magnitudes(*place) for place in places]
         return np.asarray(np.sign(states) * shares)
 

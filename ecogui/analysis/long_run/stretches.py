@@ -15,12 +15,14 @@ from ecogui.solver.records.kinds import Records, Turns
 from ecogui.solver.records.restarts import carried_over
 from ecogui.solver.stepping.batch import Batch, Options
 from ecogui.solver.stepping.outcome import Ending
-from ecogui.solver.stepping.runs import LIFT
+from ecogui.solver.stepping.runs import ARRIVED, LIFT, PAUSED, STALLED
 from ecogui.solver.system import System
 from ecogui.solver.tangents import survey_system
 
 KEPT_TURNS = 96  # maxima, and as many minima, of each variable: cycles of up to 47 loops are recognised
 _CEILING = 1e120
+_OUTGROWN = 1e3  # times the unit in which the tangent is measured
+_RESIZINGS = 30  # in one stretch
 _LOOKS = 6  # for a cycle, in the course of a bare stretch
 _WORTH_LOOKS = 1000  # steps taken so far; a shorter stretch holds too few loops
 
@@ -133,7 +135,32 @@ class Stretches:
         tangent *= ~(self._system.self_multiplying[:size] & (states[:, :size] == 0))
         if not self._system.rescaled:
             tangent /= np.linalg.norm(tangent, axis=1, keepdims=True) + 1e-300
-        return self._batch(self._system, rows, states).run_until(ends, Records(turns=turns))
+        batch = self._batch(self._system, rows, states)
+        self._resize(rows, batch, batch.finished)
+        for _ in range(_RESIZINGS):
+            batch.run_until(ends, Records(turns=turns))
+            resized = self._resize(rows, batch, np.isin(batch.runs.status, (PAUSED, STALLED)))
+            if not resized.any():
+                return batch
+            batch.runs.status[resized], batch.runs.step[resized] = ARRIVED, 0.0
+        return batch.run_until(ends, Records(turns=turns))
+
+    def _resize(self, rows: Integers, batch: Batch, chosen: Flags) -> Flags:
+        """Give the tangent larger units where a variable has outgrown its own, as one does from a trace.
+
+        In the old units the tangent's equations magnify the solver's errors, until the run stalls.
+        """
+        size, runs = self._size, batch.runs
+        units, now = runs.parameters[:, -size:], np.abs(batch.states[:, :size])
+        outgrown = chosen[:, None] & (now > _OUTGROWN * units) & (now < self._options.ceiling)
+        resized = np.asarray(outgrown.any(axis=1) & (not self._base.lags and not self._base.discrete))
+        if resized.any():
+            larger = np.where(outgrown, now, units)[resized]
+            tangent = runs.state[resized, size : 2 * size] * (units[resized] / larger)
+            tangent /= np.abs(tangent).max(axis=1, keepdims=True) + 1e-300
+            runs.state[resized, size : 2 * size] = tangent
+            units[resized] = self._parameters[rows[resized], -size:] = larger
+        return resized
 
     def _follow_bare(self, rows: Integers, ends: Floats, turns: Turns) -> Batch:
         batch = self._batch(self._base, rows, self._states[rows, : self._size])

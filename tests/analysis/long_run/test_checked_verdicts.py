@@ -117,6 +117,35 @@ def test_mutualists_just_short_of_runaway_settle_however_far_from_their_start(a,
     assert verdict.fate == "equilibrium" and verdict.state == pytest.approx([K / (1 - a)] * 2, rel=1e-5)
 
 
+VIRUS = {"T": "1e4 - 0.01*T - 2.4e-8*T*V", "I": "2.4e-8*T*V - I", "V": "3000*I - 23*V"}
+EPIDEMIC = {"S": "1e-4*R - 5e-9*S*I", "I": "5e-9*S*I - 0.1*I", "R": "0.1*I - 1e-4*R"}
+CHEMOSTAT = {"S": "1 - S - 3*S*x - 4*S*y", "x": "3*S*x - x", "y": "4*S*y - y"}
+
+
+@pytest.mark.parametrize(
+    ("equations", "start", "index", "level"),
+    [
+        (VIRUS, [1e6, 0, 1e-6], 0, 23 / (2.4e-8 * 3000)),
+        (EPIDEMIC, [6e7, 1e-6, 0], 0, 0.1 / 5e-9),
+        (CHEMOSTAT, [1, 0.5, 1e-40], 2, 1 - 1 / 4),
+    ],
+)
+def test_an_invader_settles_from_the_merest_trace(equations, start, index, level):
+    verdict = ecogui.fate(setup_of(equations, start))
+    assert verdict.fate == "equilibrium" and verdict.state[index] == pytest.approx(level)
+
+
+def test_an_invader_that_is_still_rare_when_the_steps_run_out_is_not_called_unbounded():
+    """Prey are at most 4, and each predator dies out without them."""
+    eaten = "x/(1 + x)"
+    rivals = {"x": f"x*(1 - x/4) - {eaten}*(y + z)", "y": f"y*({eaten} - 0.5)", "z": f"z*({eaten} - 0.499)"}
+    assert ecogui.fate(setup_of(rivals, [1, 1, 1e-100]), effort=0.05).fate == "undecided"
+
+
+def test_an_inflow_into_an_all_but_empty_lake_is_not_called_unbounded():
+    assert ecogui.fate(setup_of({"P": "1 - P"}, [1e-80])).fate != "unbounded"
+
+
 def test_a_sweep_of_a_plane_has_no_doublings():
     *_, result = sweep(setup_of(ENRICHED, [2, 0.5], {"K": 5}).changed("sweep", points=40), "K", 5, 100, NEVER)
     assert np.all(result.found.loops == 1)
