@@ -119,3 +119,10 @@ def test_a_long_list_of_bifurcations_is_folded_and_an_empty_one_hidden(launch):
     assert len(tab.points.rows) == 10 and tab.unfold.text() == "Show the main 5"
     user.type(tab.range.high, "2")
     assert tab.points.isHidden() and tab.unfold.isHidden() and "No bifurcation" in tab.note.text()
+
+
+def test_a_parameter_of_the_model_before_is_not_mapped(user):
+    tab = user.tab("Map")
+    user.bench.controller.open(plain := setup_of({"x": "-a*x"}, [1], {"a": 1}))
+    tab.ranges[0].parameter.activated.emit(1)
+    assert user.setup.map == plain.map

@@ -112,6 +112,8 @@ class MapTab(Tab):
     def _choose(self, axis: int, parameter: str, limits: Range | None) -> None:
         setup = self._bench.setup
         names = list(setup.mapped)
+        if len(names) < 2 or parameter not in setup.parameters:  # the list is still that of the model before
+            return
         if parameter == names[1 - axis]:
             names.reverse()
         names[axis] = parameter
