@@ -10,7 +10,7 @@ from ecogui.model.bioenergetic import bioenergetic_model
 from ecogui.model.niche import niche_web
 from ecogui.model.seasons import made_seasonal
 from ecogui.model.setup import Disturbance, default_setup
-from tests.examples import ROBERTSON
+from tests.examples import ROBERTSON, setup_of
 
 NUMBERS = [
     "0",
@@ -105,6 +105,7 @@ def small(setup):
 def kinds():
     """A setup of each kind of model, and of mixtures."""
     load = ecogui.load
+    robertson = {name: rate.replace("0.04", "k") for name, rate in ROBERTSON.model.equations.items()}
     closed = _typed("S' = -b*S*I + w*R\nI' = b*S*I - g*I\nR' = g*I - w*R", b=2, w=0.1)
     switched = _typed("N' = r*N*(1 - N/K) - if(N > c, h, 0)", K=4, c=2, h=1.5)
     web = replace(default_setup(bioenergetic_model(niche_web(4, 0.2, 1))), duration=50.0)
@@ -114,7 +115,7 @@ def kinds():
         "three species": load("hastings-powell"),
         "closed": closed,
         "switched": switched,
-        "stiff": ROBERTSON,
+        "stiff": setup_of(robertson, [1, 0, 0], {"k": 0.04}),
         "discrete": load("ricker"),
         "discrete pair": load("host-parasitoid"),
         "matrix": load("loggerhead-turtles"),
