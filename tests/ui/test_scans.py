@@ -121,7 +121,8 @@ def test_a_long_list_of_bifurcations_is_folded_and_an_empty_one_hidden(launch):
     assert tab.points.isHidden() and tab.unfold.isHidden() and "No bifurcation" in tab.note.text()
 
 
-def test_a_parameter_of_the_model_before_is_not_mapped(user):
+def test_a_parameter_of_the_model_before_is_not_mapped(launch):
+    user = launch(setup_of({"x": "r - d*x"}, [1], {"r": 1, "d": 1}).changed("map", cells=48))
     tab = user.tab("Map")
     user.bench.controller.open(plain := setup_of({"x": "-a*x"}, [1], {"a": 1}))
     tab.ranges[0].parameter.activated.emit(1)

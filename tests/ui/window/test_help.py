@@ -48,7 +48,7 @@ def test_versions_are_known_without_the_installers_records(monkeypatch):
         raise installation.PackageNotFoundError(name)
 
     recorded = installation.facts()["Libraries"]
-    monkeypatch.setattr(installation, "version", missing)
+    monkeypatch.setattr("importlib.metadata.version", missing)
     assert installation.facts()["Libraries"] == recorded
 
 
