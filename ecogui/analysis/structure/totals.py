@@ -86,10 +86,10 @@ def _scatter(size: int) -> tuple[Floats, Floats]:
 
 
 def _conserved(system: System, parameters: Floats, sizes: Floats) -> Floats:
-    """Each variable also takes the sizes of the others: a leak from a mere trace shows only there."""
+    """Each variable also takes the sizes of the others, and 1: a leak from a mere trace shows only there."""
     shares, times = _scatter(system.size)
     own = sizes * 10 ** (_DECADES * shares * np.linspace(0.1, 1, len(shares))[:, None])
-    least, most = np.log10(sizes.min()) - _DECADES, np.log10(sizes.max()) + _DECADES
+    least, most = np.log10(sizes.min(initial=1)) - _DECADES, np.log10(sizes.max(initial=1)) + _DECADES
     mixed = 10 ** np.interp(np.roll(shares, 1, axis=0), (-1, 1), (least, most))
     signs = np.where(system.positive | (shares[::-1] > -0.5), 1, -1)
     return _null_combinations(*(_changes(system, each * signs, parameters, times) for each in (own, mixed)))

@@ -21,6 +21,7 @@ ENZYME = {"S": "C - 3*S*E", "E": "3*C - 3*S*E", "P": "2*C", "C": "3*S*E - 3*C"}
         (ecogui.load("sir", values={"gamma": 1e-7}), "S + I + R stays 1."),
         (ecogui.load("loggerhead-turtles", values={"n4": 1e-9}), ""),
         (ecogui.load("yodzis-innes", values={"C": 1e300, "P": 1e-300, "R": 0}), ""),
+        (setup_of({"a": "9/(1 + b^3) - a", "b": "9/(1 + a^3) - b"}, [1e-25, 0]), ""),
         (ROBERTSON, "a + b + c stays 1."),
         (setup_of({"N": "0.2*P - N*P", "P": "0.5*N*P - 0.1*P"}, [4, 1]), "N + 2 P stays 6."),
         (setup_of({"N": "2e8*P - 1e9*N*P", "P": "N*P - 0.2*P"}, [1e9, 1]), "N + 1e9 P stays 2e9."),
