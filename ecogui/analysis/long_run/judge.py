@@ -32,6 +32,7 @@ _PHASES = (np.arange(8) * 0.618) % 1  # of a stretch, at which a forced model's 
 _STEADY = 0.02  # of the range: a peak that moves less between stretches is not a transient's
 _COLLAPSE = 0.01  # of the peak before: a variable that falls below this is not on an attractor
 _GROWING = 1.3  # from one stretch to the next: growth like the square root of time gives 1.41
+_STUCK = 1e-9  # of the time: the length of a stretch that ended as soon as it began
 _RUNAWAY = 1e3  # times the start
 _NO_NEARER = 0.8  # of the mismatch before; on the way to a cycle it shrinks faster
 _NEARER, _NEARLY = 0.3, 3e-3  # of the mismatch before, and of the amplitude: a cycle is in sight
@@ -195,8 +196,10 @@ class Judge:
 
     def _runs_away(self, rows: Integers, stretch: Stretch, motion: _Motion, last: Flags) -> Flags:
         """A variable keeps growing to the last, and the equations do not turn it back at any size."""
-        streak = self._growing.extend(rows, motion.size > _GROWING * motion.size_before)
-        growing = streak >= 3
+        # Steady growth goes on until the clock is too coarse for a step. That last stretch shows nothing.
+        stuck = (stretch.length < _STUCK * stretch.end)[:, None]
+        streak = self._growing.extend(rows, stuck | (motion.size > _GROWING * motion.size_before))
+        growing = streak >= 3 + stuck
         if (last[:, None] & (streak == 2)).any():  # ever sharper outbreaks use up the steps in few stretches
             growing |= (streak == 2) & climbs_ever_faster(stretch.turns)
         runaway = last & (growing & self._far(rows, motion)).any(axis=1)

@@ -22,6 +22,7 @@ from ecogui.solver.tangents import survey_system
 KEPT_TURNS = 96  # maxima, and as many minima, of each variable: cycles of up to 47 loops are recognised
 _CEILING = 1e120
 _OUTGROWN = 1e3  # times the unit in which the tangent is measured
+_LARGEST_UNIT = 1e40  # with larger ones the tangent's rates overflow before the ceiling is reached
 _RESIZINGS = 30  # in one stretch
 _LOOKS = 6  # for a cycle, in the course of a bare stretch
 _WORTH_LOOKS = 1000  # steps taken so far; a shorter stretch holds too few loops
@@ -152,7 +153,7 @@ class Stretches:
         """
         size, runs = self._size, batch.runs
         units, now = runs.parameters[:, -size:], np.abs(batch.states[:, :size])
-        outgrown = chosen[:, None] & (now > _OUTGROWN * units) & (now < self._options.ceiling)
+        outgrown = chosen[:, None] & (now > _OUTGROWN * units) & (now < _LARGEST_UNIT)
         resized = np.asarray(outgrown.any(axis=1) & (not self._base.lags and not self._base.discrete))
         if resized.any():
             larger = np.where(outgrown, now, units)[resized]

@@ -146,6 +146,19 @@ def test_an_inflow_into_an_all_but_empty_lake_is_not_called_unbounded():
     assert ecogui.fate(setup_of({"P": "1 - P"}, [1e-80])).fate != "unbounded"
 
 
+@pytest.mark.parametrize(
+    "equations",
+    [
+        {"S": "1 - S*I - 0.1*S", "I": "S*I - I", "cases": "S*I"},
+        {"x": "1", "y": "x/(1 + x) - y"},
+        {"S": "0.01*S + 0.02*I - 2*S*I/(S + I)", "I": "2*S*I/(S + I) - 0.015*I"},
+    ],
+    ids=["a running count", "a constant inflow", "more births than deaths"],
+)
+def test_steady_growth_is_unbounded_to_the_end_of_the_clock_or_of_the_numbers(equations):
+    assert ecogui.fate(setup_of(equations)).fate == "unbounded"
+
+
 def test_a_sweep_of_a_plane_has_no_doublings():
     *_, result = sweep(setup_of(ENRICHED, [2, 0.5], {"K": 5}).changed("sweep", points=40), "K", 5, 100, NEVER)
     assert np.all(result.found.loops == 1)
