@@ -1,6 +1,8 @@
 import platform
 import re
 import sys
+from importlib import import_module
+from importlib.metadata import PackageNotFoundError
 from pathlib import Path
 
 import numba
@@ -45,9 +47,10 @@ def test_the_help_menu(user, home, desktop):
 
 def test_versions_are_known_without_the_installers_records(monkeypatch):
     def missing(name):
-        raise installation.PackageNotFoundError(name)
+        raise PackageNotFoundError(name)
 
     recorded = installation.facts()["Libraries"]
+    import_module("ziamath")  # which asks for its own records as it is imported
     monkeypatch.setattr("importlib.metadata.version", missing)
     assert installation.facts()["Libraries"] == recorded
 
