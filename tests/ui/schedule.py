@@ -13,6 +13,7 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QApplication
 from shiboken6 import isValid
 
+from ecogui.analysis.phase_space import gathering
 from ecogui.control import explorer, playback
 from ecogui.control.file_queue import FileQueue
 from ecogui.control.worker import Worker
@@ -30,6 +31,8 @@ class Schedule(QObject):
         self._patch, self._held = patch, WeakKeyDictionary()
         for kind in (Worker, FileQueue):
             patch(kind, "_deliver", self._holding(kind._deliver))
+        # Or the machine's speed would decide whether exact equilibria need a second portrait.
+        patch(gathering, "_LIVE_SECONDS", 0.0)
 
     def _holding(self, deliver):
         def _deliver(owner, *message):
