@@ -118,13 +118,9 @@ def _null_combinations(*samples: tuple[Floats, Floats]) -> Floats:
         return np.empty((0, rates.shape[1]))
     rates, terms = rates[usable], terms[usable]
     # In the wrong units a weight is too small to be seen, as is that of a trace in those of its usual terms.
-    usual = terms[: max(np.count_nonzero(usable[: len(samples[0][0])]), 1)]
-    units = (
-        np.sort(usual, axis=0)[len(usual) // 2],
-        np.sort(terms, axis=0)[len(terms) // 2],
-        terms.max(axis=0),
-    )
-    return max((_in_units(rates, terms, each) for each in units), key=len)
+    in_first_set = int(usable[: len(samples[0][0])].sum()) or 1
+    medians = [np.sort(terms[:count], axis=0)[count // 2] for count in sorted({in_first_set, len(terms)})]
+    return max((_in_units(rates, terms, units) for units in (*medians, terms.max(axis=0))), key=len)
 
 
 def _in_units(rates: Floats, terms: Floats, units: Floats) -> Floats:
