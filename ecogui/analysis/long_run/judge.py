@@ -24,7 +24,7 @@ _QUIET = 1e-7  # of its peak: what the solver's error leaves of a signed variabl
 _CREEP = 1e-11  # of its size: a one-way change above this is no rounding
 _ESCAPED = 40.0  # e-foldings, after which even a rounding error would have grown into sight
 _MAGNIFIED = (1e3, 1e9, 1e30)  # sizes at which growth without bound must not have turned into decline
-_FROM_A_TRACE = tuple(10.0**power for power in range(60, 301, 30))  # further ones, for a tiny start
+_FROM_A_TRACE = (*_MAGNIFIED, *(10.0**power for power in range(60, 301, 30)))  # with more, for a tiny start
 _FELT = 0.1  # of another variable's terms: the change in them that a grower must make by doubling
 _CANCELLED = 1e-3  # of its terms: a rate that is no more than this has no clear sign
 _SWAMPED = 1e-14  # of its terms: a rate that is no more than this will soon be lost in their rounding
@@ -205,7 +205,7 @@ class Judge:
         runaway = last & (growing & self._far(rows, motion)).any(axis=1)
         one_way = growing & (stretch.turns.filled[..., MAXIMA] == 0)
         if runaway.any():
-            outwards = self._outwards(rows, stretch.state, stretch.end, one_way, _MAGNIFIED + _FROM_A_TRACE)
+            outwards = self._outwards(rows, stretch.state, stretch.end, one_way, _FROM_A_TRACE)
             turned_back = one_way & (outwards < -_CANCELLED).any(axis=0)
             runaway &= ~turned_back.any(axis=1) | (growing & ~one_way).any(axis=1)
             runaway &= ~self._is_yet_to_be_felt(rows, stretch, motion, growing)
@@ -217,7 +217,7 @@ class Judge:
         states = np.where(growing, np.copysign(motion.size_before, stretch.first), stretch.first)
         terms, *others = (
             self._system.magnitudes(states * np.where(growing, x, 1), parameters, time)
-            for x in (1.0, 2.0, *_MAGNIFIED, *_FROM_A_TRACE)
+            for x in (1.0, 2.0, *_FROM_A_TRACE)
         )
         felt = np.abs(others - terms) > _FELT * terms
         return np.asarray((~growing & ~felt[0] & felt.any(axis=0)).any(axis=1))

@@ -137,6 +137,8 @@ class Stretches:
         if not self._system.rescaled:
             tangent /= np.linalg.norm(tangent, axis=1, keepdims=True) + 1e-300
         batch = self._batch(self._system, rows, states)
+        if self._base.lags or self._base.discrete:  # a past keeps its units, and a map's steps are exact
+            return batch.run_until(ends, Records(turns=turns))
         self._resize(rows, batch, batch.finished)
         for _ in range(_RESIZINGS):
             batch.run_until(ends, Records(turns=turns))
@@ -154,7 +156,7 @@ class Stretches:
         size, runs = self._size, batch.runs
         units, now = runs.parameters[:, -size:], np.abs(batch.states[:, :size])
         outgrown = chosen[:, None] & (now > _OUTGROWN * units) & (now < _LARGEST_UNIT)
-        resized = np.asarray(outgrown.any(axis=1) & (not self._base.lags and not self._base.discrete))
+        resized = np.asarray(outgrown.any(axis=1))
         if resized.any():
             larger = np.where(outgrown, now, units)[resized]
             tangent = runs.state[resized, size : 2 * size] * (units[resized] / larger)
